@@ -1,0 +1,1 @@
+"""Freshwater fish predator, prey and fishery models in JAX."""

@@ -1,0 +1,1 @@
+"""Analyses written once against the model contract."""

@@ -1,0 +1,1 @@
+"""Equations as pure array functions, a topic a file."""

@@ -1,0 +1,1 @@
+"""Tables, units, study files and stored results."""

@@ -1,0 +1,26 @@
+from pathlib import Path
+
+import jax
+import pytest
+from hypothesis import settings
+
+# Two devices exercise the sharded path on any machine.
+jax.config.update("jax_num_cpu_devices", 2)
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of reference studies and third-party data, which lies beside the checkout."""
+    folder = Path(__file__).parents[2] / "shared"
+    if not folder.is_dir():
+        pytest.skip("the reference data folder ../shared is absent")
+    return folder
+
+
+@pytest.fixture
+def float64():
+    with jax.enable_x64():
+        yield
