@@ -1,0 +1,95 @@
+"""Compact storage of a table's cells as text, and what counts as missing."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jaxfish.contract.messages import listing
+from jaxfish.io.tables.names import trim
+
+Row = tuple[int, list[str]]
+"""A row's number as the user sees it, and its cells."""
+
+TYPED = "\ue000"
+"""Prefix of a workbook's true numbers and dates, whose spelling is ours and not a locale's."""
+
+_MISSING = frozenset(
+    {"", "na", "n/a", "n.a.", "n.a", "#n/a", "#na", "<na>", "nan", "nat", "null", "\\n"}
+    | {".", "-", "--", "---", "–", "—", "−", "?"}
+)
+# Among words these can be real labels: no predator, North Dakota.
+_MISSING_AMONG_VALUES = frozenset(
+    {"none", "nd", "n.d.", "n/d", "missing", "no data", "unknown", "#nv", "..", "..."}
+)
+_VALUE = re.compile(rf"{TYPED}|[-+−–]?[.,]?\d[-+−\d\s.,:/'’%eETZ]*$")
+
+
+def is_missing(cell: str) -> bool:
+    """Whether a trimmed cell stands for no value, in a column of numbers or dates."""
+    lower = cell.lower()
+    return lower in _MISSING or lower in _MISSING_AMONG_VALUES
+
+
+def looks_like_value(cell: str) -> bool:
+    """Whether a trimmed cell has the shape of a number or of a date in figures."""
+    return _VALUE.match(cell) is not None
+
+
+def counted_rows(numbers: Sequence[int] | NDArray[np.integer]) -> str:
+    """Rows for a message, as in '2 rows (5, 9)'."""
+    if len(numbers) == 1:
+        return f"1 row (row {numbers[0]})"
+    return f"{len(numbers):,} rows (rows {listing(numbers)})"
+
+
+def shortened(cell: str) -> str:
+    """A cell as quoted in a message."""
+    cell = " ".join(cell.removeprefix(TYPED).split())
+    return f"'{cell}'" if len(cell) <= 40 else f"'{cell[:37]}...'"
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """One column of a file. Row i holds `spellings[codes[i]]`, so each is converted once."""
+
+    spellings: np.ndarray
+    codes: NDArray[np.int32]
+
+    @cached_property
+    def missing(self) -> NDArray[np.bool_]:
+        """Which spellings stand for no value."""
+        missing = np.fromiter(map(is_missing, self.spellings), bool, len(self.spellings))
+        if not any(map(looks_like_value, self.spellings[~missing][:100])):
+            missing[missing] = [cell.lower() in _MISSING for cell in self.spellings[missing]]
+        return missing
+
+    @cached_property
+    def labels(self) -> NDArray[np.object_]:
+        """The spellings as the user sees them, empty where missing."""
+        labels = np.array([cell.removeprefix(TYPED) for cell in self.spellings], dtype=object)
+        labels[self.missing] = ""
+        return labels
+
+
+class CellsBuilder:
+    """Gathers a column block by block, holding Python strings for only one block at a time."""
+
+    def __init__(self) -> None:
+        self._spellings: list[np.ndarray] = []
+        self._codes: list[NDArray[np.int32]] = []
+        self._count = 0
+
+    def extend(self, block: Sequence[str]) -> None:
+        code_of = {cell: code for code, cell in enumerate(dict.fromkeys(block), self._count)}
+        self._codes.append(np.fromiter(map(code_of.__getitem__, block), np.int32, len(block)))
+        self._spellings.append(np.array(list(map(trim, code_of)), dtype=np.dtypes.StringDType()))
+        self._count += len(code_of)
+
+    def finish(self) -> Cells:
+        cells = Cells(np.concatenate(self._spellings), np.concatenate(self._codes))
+        self._spellings, self._codes = [], []
+        return cells

@@ -1,0 +1,128 @@
+"""A named column, converted for a selection of rows, with errors that cite the cell."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jaxfish.contract.messages import InputError, notify
+from jaxfish.io.tables.cells import Cells
+from jaxfish.io.tables.dates import read_date
+from jaxfish.io.tables.names import fold
+from jaxfish.io.tables.numbers import read_number
+from jaxfish.io.tables.source import Source
+
+Rows = NDArray[np.intp]
+
+_IN_PERCENT = re.compile(r"%|per ?cent|pct", re.IGNORECASE)
+_LOGGER_CODES = (-999, -9999)
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of `source`, under the name and unit by which it is now known."""
+
+    source: Source
+    position: int
+    name: str
+    unit: str | None
+
+    @property
+    def header(self) -> str:
+        return self.source.grid.headers[self.position]
+
+    @property
+    def cells(self) -> Cells:
+        return self.source.grid.columns[self.position]
+
+    def missing(self, rows: Rows) -> NDArray[np.bool_]:
+        return self.cells.missing[self.cells.codes[rows]]
+
+    def text(self, rows: Rows) -> NDArray[np.object_]:
+        return self.cells.labels[self.cells.codes[rows]]
+
+    def numbers(self, rows: Rows) -> NDArray[np.float64]:
+        readings = self.source.number_readings(self.position)
+        mark = self.source.decimal_of(self.position)
+        codes = self.cells.codes[rows]
+        values = readings.values[mark][codes]
+        bad = rows[~np.isfinite(values) & ~self.missing(rows)]
+        if len(bad):
+            other = "," if mark == "." else "."
+            if np.isfinite(readings.values[other][self.cells.codes[bad[0]]]):
+                raise self._error(
+                    bad,
+                    f"is not a number where '{mark}' marks the decimals",
+                    f'Use one decimal mark throughout, or set decimal = "{other}".',
+                )
+            raise self._error(
+                bad,
+                "is not a finite number",
+                "Write a plain number, with any unit in the header, or leave the cell empty.",
+            )
+        if len(coded := rows[np.isin(values, _LOGGER_CODES)]):
+            notify(
+                f"{self.source.cite(self.position, coded[0])} is read as a number. "
+                "If it stands for a missing value, leave such cells empty or write NA."
+            )
+        percent = readings.percent[codes]
+        if percent.any() and not _IN_PERCENT.search(self.unit or self.header):
+            if len(bare := rows[~percent & (np.abs(values) > 1)]):
+                raise self._error(
+                    bare,
+                    "has no % sign, unlike other cells of the column",
+                    "Add the sign, or put (%) in the header.",
+                )
+            values[percent] /= 100
+        return values
+
+    def dates(self, rows: Rows) -> NDArray[np.datetime64]:
+        readings = self.source.date_readings(self.position)
+        order = self.source.date_order_of(self.position)
+        values = readings.values[order][self.cells.codes[rows]]
+        bad = rows[np.isnat(values) & ~self.missing(rows)]
+        if len(bad):
+            code = self.cells.codes[bad[0]]
+            if all(np.isnat(dates[code]) for dates in readings.values.values()):
+                raise self._error(
+                    bad, "is not a date", "Write it as in 2016-04-23, or leave the cell empty."
+                )
+            raise self._error(
+                bad,
+                f"is not a {order} date",
+                "Write every date in one order, and check date_order if it is set.",
+            )
+        return values
+
+    def equals(self, wanted: object, rows: Rows) -> NDArray[np.bool_]:
+        """Which rows hold `wanted`. Text from a command line can also match a number or date."""
+        if isinstance(wanted, date | np.datetime64):
+            return self.dates(rows) == np.datetime64(wanted).astype("datetime64[D]")
+        codes = self.cells.codes[rows]
+        key = fold(str(wanted))
+        present = np.unique(codes)
+        same = np.zeros(len(self.cells.spellings), bool)
+        same[present] = [fold(label) == key for label in self.cells.labels[present]]
+        if same.any() and isinstance(wanted, str):
+            return same[codes]
+        with_point, with_comma = read_number(key)
+        number = with_comma if np.isnan(with_point) else with_point
+        if np.isfinite(number):
+            readings = self.source.number_readings(self.position)
+            same |= readings.values[self.source.decimal_of(self.position)] == number
+        elif re.fullmatch(r"\d{4}-\d\d-\d\d", key) and (day := read_date(key)[0]):
+            return self.equals(day, rows)
+        return same[codes]
+
+    def group_keys(self, rows: Rows) -> NDArray[np.int64]:
+        """An integer per row, shared by labels that differ only in case or spacing."""
+        present, inverse = np.unique(self.cells.codes[rows], return_inverse=True)
+        keys: dict[str, int] = {}
+        labels = self.cells.labels[present]
+        return np.array([keys.setdefault(fold(label), len(keys)) for label in labels], int)[inverse]
+
+    def _error(self, bad: Rows, problem: str, remedy: str) -> InputError:
+        more = f" (the first of {len(bad):,} such cells)" if len(bad) > 1 else ""
+        return InputError(f"{self.source.cite(self.position, bad[0])} {problem}{more}. {remedy}")

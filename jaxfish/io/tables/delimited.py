@@ -1,0 +1,124 @@
+"""Delimited text to rows: finding the delimiter, and catching quotes that swallow rows."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from jaxfish.contract.messages import InputError
+from jaxfish.io.tables import limits
+from jaxfish.io.tables.cells import Row, looks_like_value
+
+_SAMPLE_CHARACTERS = 120_000
+_SAMPLE_ROWS = 200
+_DECLARATION = re.compile(r'"?sep=([^\r\n])"?[,;\t ]*(?=[\r\n]|$)', re.IGNORECASE)
+_NUMBER_WITH_COMMA = re.compile(r"[-−+]?\d[\d. ]*(,\d+)*(\.\d+)?%?")
+_QUOTE_REMEDY = 'Close or remove the stray quote ("); inside a quoted cell, write it twice ("").'
+
+
+class DelimitedText:
+    """The rows of a CSV or TSV file, numbered by the line on which each begins."""
+
+    def __init__(self, text: str, name: str) -> None:
+        self._name = name
+        if text[:200].lstrip().lower().startswith(("<?xml", "<!doctype", "<html", "<table")):
+            raise InputError(f"{name} is a web page or XML, not a table. Save it as CSV or xlsx.")
+        limits.check_shape(name, max(text.count("\n"), text.count("\r")), 1)
+        declared = _DECLARATION.match(text)
+        if declared:
+            text = text[declared.end() :]
+        sample = text[:_SAMPLE_CHARACTERS]
+        self.delimiter = declared[1] if declared else _find_delimiter(sample)
+        # R quotes its row names, which tells them from a cell split by a decimal comma.
+        self.may_have_row_names = self.delimiter != "," or all(
+            line.startswith('"') for line in sample.strip().splitlines()[-2:]
+        )
+        if '" ' in text and self.delimiter != " ":
+            text = re.sub(rf'" +(?=[{re.escape(self.delimiter)}\r\n]|$)', '"', text)
+        self._data = text.encode(errors="replace")  # StringIO would take four bytes a character
+
+    def __iter__(self) -> Iterator[Row]:
+        lines = io.TextIOWrapper(io.BytesIO(self._data), encoding="utf-8")
+        reader = csv.reader(
+            map(str.strip, lines) if self.delimiter == " " else lines,
+            delimiter=self.delimiter,
+            skipinitialspace=True,
+            strict=True,
+        )
+        number = 1
+        try:
+            for cells in reader:
+                if reader.line_num > number:
+                    self._check_line_breaks(number, cells)
+                yield number, cells
+                number = reader.line_num + 1
+        except csv.Error as error:
+            problem = (
+                f"a cell is longer than the limit of {csv.field_size_limit():,} characters, "
+                "usually because a quote is left open"
+                if "limit" in str(error)
+                else "a cell opens with a quote but does not end with one"
+            )
+            raise InputError(f"{self._name}, row {number}: {problem}. {_QUOTE_REMEDY}") from None
+
+    def _check_line_breaks(self, number: int, cells: list[str]) -> None:
+        """Two ditto or inch marks pair up as valid quoting, and hide the rows between them."""
+        gaps = len(cells) - 1
+        for position, cell in enumerate(cells):
+            counts = [line.count(self.delimiter) for line in cell.split("\n")]
+            if gaps and counts == [gaps - position, *[gaps] * (len(counts) - 2), position]:
+                raise InputError(
+                    f"{self._name}, row {number}: a quote opens here and encloses what look "
+                    f"like rows, down to row {number + len(counts) - 1}. {_QUOTE_REMEDY}"
+                )
+
+
+def _find_delimiter(sample: str) -> str:
+    by_comma = _split(sample, ",")
+    # Commas also occur in numbers and prose, so a rarer delimiter that fits is believed first.
+    for delimiter in "\t;|":
+        rows = _split(sample, delimiter)
+        if _mostly_split(rows) and not _only_inside_cells(rows, by_comma):
+            return delimiter
+    if _is_one_column_of_numbers(by_comma):
+        return "\t"
+    if not _mostly_split(by_comma):
+        rows = _split(sample, " ")
+        if len({len(row) for row in rows[1:]}) == 1 and _mostly_split(rows):
+            fits_header = len(rows[-1]) - len(rows[0]) in (0, 1) and len(rows[0]) > 1
+            if fits_header and any(map(looks_like_value, rows[-1])):
+                return " "
+    return ","
+
+
+def _split(sample: str, delimiter: str) -> list[list[str]]:
+    lines = filter(None, (line.strip(" \n") for line in io.StringIO(sample, newline=None)))
+    return list(islice(csv.reader(lines, delimiter=delimiter, skipinitialspace=True), _SAMPLE_ROWS))
+
+
+def _mostly_split(rows: list[list[str]]) -> bool:
+    """Whether rows have several cells, from the first that does: titles and notes do not."""
+    split = [len(row) > 1 for row in rows]
+    if True not in split:
+        return False
+    table = split[split.index(True) :]
+    return sum(table) >= min(2, len(rows)) and sum(table) > len(table) / 2
+
+
+def _only_inside_cells(rows: list[list[str]], by_comma: list[list[str]]) -> bool:
+    """Whether commas also fit the line above, as when a column of notes holds semicolons."""
+    first = next(index for index, row in enumerate(rows) if len(row) > 1)
+    widths = {len(row) for row in by_comma[max(first - 1, 0) :]}
+    if first == 0 or len(widths) != 1:
+        return False
+    return widths.pop() > 1 and not all(map(looks_like_value, rows[-1]))
+
+
+def _is_one_column_of_numbers(by_comma: list[list[str]]) -> bool:
+    lines = [",".join(row) for row in by_comma[1:] if len(row) > 1]
+    return (
+        bool(lines)
+        and len(by_comma[0]) == 1
+        and all(_NUMBER_WITH_COMMA.fullmatch(line) for line in lines)
+    )

@@ -1,0 +1,200 @@
+"""The table that commands work with: find columns, select rows, convert on demand."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from jaxfish.contract.messages import InputError, listing, notify, suggestion
+from jaxfish.io.tables.cells import counted_rows
+from jaxfish.io.tables.column import Column, Rows
+from jaxfish.io.tables.names import fold, normalise, split_unit
+from jaxfish.io.tables.source import Source
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sheet:
+    """Rows of a file's table. Column arguments match headers through `normalise`."""
+
+    _source: Source
+    _columns: tuple[Column, ...]
+    _rows: Rows
+
+    @classmethod
+    def of(cls, source: Source) -> "Sheet":
+        headers = source.grid.headers
+        repeats = Counter(map(normalise, headers))
+        columns = []
+        for position, header in enumerate(headers):
+            name, unit = split_unit(header)
+            # Length (mm) and Length (in) need their units to be told apart.
+            name = header if repeats[normalise(header)] > 1 else name
+            columns.append(Column(source, position, name, unit))
+        return cls(source, tuple(columns), np.arange(len(source.grid.row_numbers)))
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __repr__(self) -> str:
+        return f"<Sheet {self.name}: {len(self):,} rows of {listing(self.columns)}>"
+
+    @property
+    def name(self) -> str:
+        """The file's name, for messages."""
+        return self._source.name
+
+    @property
+    def columns(self) -> list[str]:
+        """Header names as written, without their bracketed units."""
+        return [column.name for column in self._columns]
+
+    @property
+    def row_numbers(self) -> NDArray[np.int64]:
+        """Each row's number as the user sees it in the file."""
+        return self._source.grid.row_numbers[self._rows]
+
+    def find(self, name: str) -> str | None:
+        """The entry of `columns` that matches `name`, if there is one."""
+        column = self._match(name)
+        return column.name if column else None
+
+    def require(self, name: str) -> str:
+        """The entry of `columns` that matches `name`, or an error with the remedy."""
+        return self._column(name).name
+
+    def unit(self, col: str) -> str | None:
+        """The text in the header's brackets, or the unit given to `with_units`."""
+        return self._column(col).unit
+
+    def numbers(self, col: str) -> NDArray[np.float64]:
+        """NaN where missing. A cell of 22% is 22 if the column is in percent, else 0.22."""
+        return self._column(col).numbers(self._rows)
+
+    def dates(self, col: str) -> NDArray[np.datetime64]:
+        """Days, without any time of day; NaT where missing."""
+        return self._column(col).dates(self._rows)
+
+    def text(self, col: str) -> NDArray[np.object_]:
+        """Trimmed strings, empty where missing."""
+        return self._column(col).text(self._rows)
+
+    def take(self, rows: ArrayLike) -> "Sheet":
+        """The rows at these positions, or where this mask is true."""
+        selection = np.asarray(rows)
+        return replace(self, _rows=self._rows[selection] if selection.size else self._rows[:0])
+
+    def where(self, conditions: Mapping[str, object]) -> "Sheet":
+        """The rows in which each column holds its value, or one of its list of values."""
+        sheet = self
+        for col, wanted in conditions.items():
+            column = self._column(col)
+            is_list = isinstance(wanted, list | tuple | set | np.ndarray)
+            keep = np.zeros(len(sheet), bool)
+            absent = []
+            for value in wanted if is_list and isinstance(wanted, Iterable) else [wanted]:
+                matches = column.equals(value, sheet._rows)
+                keep |= matches
+                if not matches.any():
+                    absent.append(f"'{value}'")
+            if absent or not keep.any():
+                present = listing(filter(None, dict.fromkeys(column.text(sheet._rows))))
+                message = (
+                    f"{self.name}: no {'row' if sheet is self else 'selected row'} has "
+                    f"{' or '.join(absent) or 'a value from an empty list'} in column "
+                    f"'{column.header}'. The values present are: {present or 'none'}."
+                )
+                if not keep.any():
+                    raise InputError(message)
+                notify(message)
+            sheet = sheet.take(keep)
+        return sheet
+
+    def renamed(self, headers: Mapping[str, str]) -> "Sheet":
+        """With `{wanted: their header}`, each wanted name replaces any column already so named."""
+        chosen = {wanted: self._column(header, wanted) for wanted, header in headers.items()}
+        taken = set(map(normalise, headers))
+        columns = []
+        for column in self._columns:
+            names = [split_unit(wanted) for wanted, source in chosen.items() if source is column]
+            columns += [
+                replace(column, name=name, unit=unit or column.unit) for name, unit in names
+            ]
+            if not names and normalise(column.name) not in taken:
+                columns.append(column)
+        return replace(self, _columns=tuple(columns))
+
+    def with_units(self, units: Mapping[str, str]) -> "Sheet":
+        """With these units in place of any that the headers give."""
+        given = {self._column(col): unit for col, unit in units.items()}
+        columns = (replace(column, unit=given.get(column, column.unit)) for column in self._columns)
+        return replace(self, _columns=tuple(columns))
+
+    def complete(self, cols: Iterable[str]) -> "Sheet":
+        """Without the rows that miss a cell in these columns, which are counted and reported."""
+        gaps = {column.header: column.missing(self._rows) for column in map(self._column, cols)}
+        lacking = [f"'{header}'" for header, missing in gaps.items() if missing.any()]
+        if not lacking:
+            return self
+        incomplete = np.any(list(gaps.values()), axis=0)
+        notify(
+            f"{self.name}: left out {counted_rows(self.row_numbers[incomplete])} of {len(self):,} "
+            f"with no value for {' or '.join(lacking)}."
+        )
+        return self.take(~incomplete)
+
+    def groups(self, cols: Iterable[str]) -> list[tuple[dict[str, str], "Sheet"]]:
+        """Each combination of labels with its rows, in order of first appearance."""
+        columns = {col: self._column(col) for col in cols}
+        rows = self.complete(columns)._rows
+        keys = np.zeros(len(rows), np.int64)
+        for column in columns.values():
+            keys = np.unique(keys * len(rows) + column.group_keys(rows), return_inverse=True)[1]
+        order = np.argsort(keys, kind="stable")
+        members = np.split(order, np.cumsum(np.bincount(keys))[:-1]) if len(rows) else []
+        return [
+            (
+                {col: column.text(rows[group[:1]])[0] for col, column in columns.items()},
+                replace(self, _rows=rows[group]),
+            )
+            for group in sorted(members, key=lambda group: group[0])
+        ]
+
+    def _match(self, name: str) -> Column | None:
+        key = normalise(name)
+        matches = [column for column in self._columns if normalise(column.name) == key]
+        if len(matches) > 1:
+            matches = (
+                [column for column in matches if column.name == name]
+                or [column for column in matches if fold(column.name) == fold(name)]
+                or matches
+            )
+        if len(matches) > 1 and not _are_copies(matches):
+            found = listing(f"'{column.header}'" for column in matches)
+            distinct = len({column.header for column in matches}) == len(matches)
+            choose = f', or choose with columns = {{ {key} = "{matches[0].header}" }}'
+            raise InputError(
+                f"{self.name} has {len(matches)} columns that could be '{name}': {found}. "
+                f"Rename all but one in the file{choose if distinct else ''}."
+            )
+        return matches[0] if matches else None
+
+    def _column(self, name: str, wanted: str | None = None) -> Column:
+        if column := self._match(name):
+            return column
+        # A filter or grouping may still use the file's own header for a renamed column.
+        for column in self._columns:
+            if normalise(column.header) == normalise(name):
+                return column
+        nearest = suggestion(name, self.columns)
+        available = f" Its columns are: {listing(self.columns)}." if nearest.endswith("?") else ""
+        raise InputError(
+            f"{self.name} has no column '{name}'. {nearest}{available} If it goes by another "
+            f'name, give that with columns = {{ {normalise(wanted or name)} = "their header" }}.'
+        )
+
+
+def _are_copies(columns: list[Column]) -> bool:
+    first, *others = [(column.unit, column.cells.labels[column.cells.codes]) for column in columns]
+    return all(unit == first[0] and np.array_equal(cells, first[1]) for unit, cells in others)
