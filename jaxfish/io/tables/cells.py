@@ -1,9 +1,11 @@
 """Compact storage of a table's cells as text, and what counts as missing."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 
 import numpy as np
 from numpy.typing import NDArray
@@ -76,20 +78,29 @@ class Cells:
 
 
 class CellsBuilder:
-    """Gathers a column block by block, holding Python strings for only one block at a time."""
+    """Gathers a column, holding about `most_pending` cells as Python strings at a time."""
 
-    def __init__(self) -> None:
+    def __init__(self, most_pending: int) -> None:
+        self._most_pending = most_pending
+        self._pending: list[str] = []
         self._spellings: list[np.ndarray] = []
         self._codes: list[NDArray[np.int32]] = []
         self._count = 0
 
-    def extend(self, block: Sequence[str]) -> None:
-        code_of = {cell: code for code, cell in enumerate(dict.fromkeys(block), self._count)}
-        self._codes.append(np.fromiter(map(code_of.__getitem__, block), np.int32, len(block)))
-        self._spellings.append(np.array(list(map(trim, code_of)), dtype=np.dtypes.StringDType()))
-        self._count += len(code_of)
+    def extend(self, cells: Sequence[str]) -> None:
+        self._pending += cells
+        if len(self._pending) >= self._most_pending:
+            self._pack()
 
     def finish(self) -> Cells:
+        self._pack()
         cells = Cells(np.concatenate(self._spellings), np.concatenate(self._codes))
         self._spellings, self._codes = [], []
         return cells
+
+    def _pack(self) -> None:
+        cells, self._pending = self._pending, []
+        code_of: dict[str, int] = defaultdict(count(self._count).__next__)
+        self._codes.append(np.fromiter(map(code_of.__getitem__, cells), np.int32, len(cells)))
+        self._spellings.append(np.array(list(map(trim, code_of)), dtype=np.dtypes.StringDType()))
+        self._count += len(code_of)

@@ -8,16 +8,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jaxfish.contract.messages import InputError, notify
-from jaxfish.io.tables.cells import Cells
+from jaxfish.io.tables.cells import TYPED, Cells
 from jaxfish.io.tables.dates import read_date
 from jaxfish.io.tables.names import fold
-from jaxfish.io.tables.numbers import read_number
+from jaxfish.io.tables.numbers import DECIMAL_MARKS, read_number
 from jaxfish.io.tables.source import Source
 
 Rows = NDArray[np.intp]
 
 _IN_PERCENT = re.compile(r"%|per ?cent|pct", re.IGNORECASE)
 _LOGGER_CODES = (-999, -9999)
+
+
+def _label_key(label: str) -> str:
+    """pandas writes 2007 as 2007.0 when its column has gaps."""
+    key = fold(label)
+    return key[:-2] if key.endswith(".0") and key[:-2].isdecimal() else key
 
 
 @dataclass(frozen=True)
@@ -48,6 +54,8 @@ class Column:
         mark = self.source.decimal_of(self.position)
         codes = self.cells.codes[rows]
         values = readings.values[mark][codes]
+        if self.unit:
+            self._fill_cells_with_unit(values, codes, mark, self.unit)
         bad = rows[~np.isfinite(values) & ~self.missing(rows)]
         if len(bad):
             other = "," if mark == "." else "."
@@ -94,6 +102,14 @@ class Column:
                 f"is not a {order} date",
                 "Write every date in one order, and check date_order if it is set.",
             )
+        if len(future := rows[values > np.datetime64("today")]):
+            cell = self.cells.spellings[self.cells.codes[future[0]]]
+            day = readings.values[order][self.cells.codes[future[0]]]
+            if str(day)[:4] not in cell and not cell.startswith(TYPED):
+                notify(
+                    f"{self.source.cite(self.position, future[0])} is read as {day}. "
+                    "If another century is meant, write the years with four digits."
+                )
         return values
 
     def equals(self, wanted: object, rows: Rows) -> NDArray[np.bool_]:
@@ -101,10 +117,10 @@ class Column:
         if isinstance(wanted, date | np.datetime64):
             return self.dates(rows) == np.datetime64(wanted).astype("datetime64[D]")
         codes = self.cells.codes[rows]
-        key = fold(str(wanted))
+        key = _label_key(str(wanted))
         present = np.unique(codes)
         same = np.zeros(len(self.cells.spellings), bool)
-        same[present] = [fold(label) == key for label in self.cells.labels[present]]
+        same[present] = [_label_key(label) == key for label in self.cells.labels[present]]
         if same.any() and isinstance(wanted, str):
             return same[codes]
         with_point, with_comma = read_number(key)
@@ -121,7 +137,25 @@ class Column:
         present, inverse = np.unique(self.cells.codes[rows], return_inverse=True)
         keys: dict[str, int] = {}
         labels = self.cells.labels[present]
-        return np.array([keys.setdefault(fold(label), len(keys)) for label in labels], int)[inverse]
+        return np.array([keys.setdefault(_label_key(label), len(keys)) for label in labels], int)[
+            inverse
+        ]
+
+    def _fill_cells_with_unit(
+        self, values: NDArray[np.float64], codes: NDArray[np.int32], mark: str, unit: str
+    ) -> None:
+        """Read '112 mm' under 'length (mm)', where the decimal mark is set or plain to see."""
+        unread = np.isnan(values)
+        present, inverse = np.unique(codes[unread], return_inverse=True)
+        numbers = np.full(len(present), np.nan)
+        for index, cell in enumerate(self.cells.spellings[present]):
+            if cell.endswith(unit):
+                readings = np.array(read_number(cell.removesuffix(unit).rstrip()))
+                if self.source.decimal:
+                    numbers[index] = readings[DECIMAL_MARKS.index(mark)]
+                elif len(candidates := np.unique(readings[np.isfinite(readings)])) == 1:
+                    numbers[index] = candidates[0]
+        values[unread] = numbers[inverse]
 
     def _error(self, bad: Rows, problem: str, remedy: str) -> InputError:
         more = f" (the first of {len(bad):,} such cells)" if len(bad) > 1 else ""

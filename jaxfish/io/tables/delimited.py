@@ -20,7 +20,7 @@ _QUOTE_REMEDY = 'Close or remove the stray quote ("); inside a quoted cell, writ
 class DelimitedText:
     """The rows of a CSV or TSV file, numbered by the line on which each begins."""
 
-    def __init__(self, text: str, name: str) -> None:
+    def __init__(self, text: str, name: str, header_row: int | None = None) -> None:
         self._name = name
         if text[:200].lstrip().lower().startswith(("<?xml", "<!doctype", "<html", "<table")):
             raise InputError(f"{name} is a web page or XML, not a table. Save it as CSV or xlsx.")
@@ -29,6 +29,8 @@ class DelimitedText:
         if declared:
             text = text[declared.end() :]
         sample = text[:_SAMPLE_CHARACTERS]
+        if header_row and header_row > 1:
+            sample = "".join(sample.splitlines(keepends=True)[header_row - 1 :]) or sample
         self.delimiter = declared[1] if declared else _find_delimiter(sample)
         # R quotes its row names, which tells them from a cell split by a decimal comma.
         self.may_have_row_names = self.delimiter != "," or all(

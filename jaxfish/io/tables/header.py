@@ -7,7 +7,7 @@ from jaxfish.io.tables.names import split_unit, trim
 _UNITS = frozenset(
     {"mm", "cm", "m", "in", "inches", "ft", "mg", "g", "kg", "lb", "lbs", "oz", "ha", "acre"}
     | {"acres", "%", "°c", "°f", "deg c", "deg f", "degc", "degf", "d", "days", "yr", "years"}
-    | {"j", "kj", "cal", "l", "m2", "m3", "m²", "m³"}
+    | {"j", "kj", "cal", "l", "m2", "m3", "m²", "m³", "unit", "units", "celsius"}
 )
 
 
@@ -18,41 +18,34 @@ def find_header(head: list[Row], name: str) -> int:
     """
     rows = [[trim(cell) for cell in cells] for _, cells in head]
     used, valued = _column_roles(rows[len(rows) // 2 :])
-    best, best_score, best_is_wordy, seen_data = None, 0, False, False
-    for index, row in enumerate(rows):
-        filled = {column for column in used if _at(row, column)}
-        if len(filled) < min(2, len(used)) and not _is_beside_row_names(row, used):
-            continue
-        if best is not None and (row == rows[best] or units_in(row)):
-            continue
-        words = {column for column in filled if _is_word(row[column])}
-        if row[0].endswith(":") and len(words) < len(used):
-            continue
-        if valued and not words & valued:
-            if best_is_wordy and len(filled) > len(used) / 2:
-                break
-            seen_data = best is not None
-        below = [other for other in rows[index + 1 :] if other != row]
-        score = len(words & valued) + sum(
-            all(_at(other, column) != row[column] for other in below) for column in words
-        )
-        is_wordy = bool(words & valued)
-        # Of two rows of words above the data, the upper is a title with delimiters in it.
-        wins_tie = is_wordy and not seen_data and bool(below)
-        if not valued and best is not None and len(filled) <= _count_filled(rows[best], used):
-            break
-        if score > best_score or (score == best_score and wins_tie):
-            best, best_score, best_is_wordy = index, score, is_wordy
-    if best is None or (valued and not best_is_wordy and not _names_years(rows[best], valued)):
-        raise InputError(
-            f"{name} seems to have no row of column names above its data. Add one, or give "
-            f"the number of the row that holds them, as in header_row = {head[0][0]}."
-        )
-    return best
+    spanning = [index for index, row in enumerate(rows) if _spans(row, used)]
+    if spanning and not valued:
+        return max(spanning, key=lambda index: _count_filled(rows[index], used - {0}))
+    if candidates := _rows_of_words(rows, spanning, used, valued):
+        best = candidates[0]
+        for index in candidates[1:]:
+            lead = _score(rows, index, used, valued) - _score(rows, best, used, valued)
+            # Of two rows of words above the data, the upper may be a title with delimiters in it.
+            upper_is_title = (
+                len(valued) > 1
+                or head[index][0] > head[index - 1][0] + 1
+                or _reads_as_title(rows[best], rows[index])
+            )
+            if lead > 0 or (lead == 0 and upper_is_title and index < len(rows) - 1):
+                best = index
+        return best
+    if spanning and _names_years(rows[spanning[0]], valued):
+        return spanning[0]
+    raise InputError(
+        f"{name} seems to have no row of column names above its data. Add one, or give "
+        f"the number of the row that holds them, as in header_row = {head[0][0]}."
+    )
 
 
 def units_in(row: list[str]) -> list[str] | None:
     """The units in a row that holds nothing else, as some people put under the header."""
+    if len(row) > 1 and not any(trim(cell).strip("-–—") for cell in row):
+        return [""] * len(row)
     cells = ["" if is_missing(cell) else cell for cell in map(trim, row)]
     units = [split_unit(f"x {cell}")[1] if cell[:1] in ("(", "[") else None for cell in cells]
     known = [
@@ -81,6 +74,47 @@ def _column_roles(body: list[list[str]]) -> tuple[set[int], set[int]]:
     return used or {0}, valued
 
 
+def _spans(row: list[str], used: set[int]) -> bool:
+    """Whether a row is more than a title or a 'Year:, 2016' line."""
+    if row[0].endswith(":") and len(_words(row, used)) < len(used):
+        return False
+    beside_row_names = used == {0, 1} and not row[0] and bool(_at(row, 1))
+    return beside_row_names or _count_filled(row, used) >= min(2, len(used))
+
+
+def _rows_of_words(
+    rows: list[list[str]], spanning: list[int], used: set[int], valued: set[int]
+) -> list[int]:
+    """The rows above the first record that have words in columns of values."""
+    found: list[int] = []
+    below_record = False
+    for index in spanning:
+        row = rows[index]
+        words = _words(row, valued)
+        if not words and _count_filled(row, used) > len(used) / 2:
+            if found:
+                break
+            below_record = True
+        is_record_with_typo = below_record and words != valued
+        is_extra = found and (row == rows[found[-1]] or units_in(row))
+        if words and not is_record_with_typo and not is_extra:
+            found.append(index)
+    return found
+
+
+def _score(rows: list[list[str]], index: int, used: set[int], valued: set[int]) -> int:
+    """A point for each word above values, and for each word that its column does not repeat."""
+    row = rows[index]
+    below = [other for other in rows[index + 1 :] if other != row]
+    return len(_words(row, valued)) + sum(
+        all(_at(other, column) != row[column] for other in below) for column in _words(row, used)
+    )
+
+
+def _words(row: list[str], columns: set[int]) -> set[int]:
+    return {column for column in columns if _is_word(_at(row, column))}
+
+
 def _at(row: list[str], column: int) -> str:
     return row[column] if column < len(row) else ""
 
@@ -93,13 +127,19 @@ def _is_word(cell: str) -> bool:
     return not is_missing(cell) and not looks_like_value(cell)
 
 
-def _is_beside_row_names(row: list[str], used: set[int]) -> bool:
-    return used == {0, 1} and not row[0] and bool(_at(row, 1))
+def _reads_as_title(upper: list[str], lower: list[str]) -> bool:
+    """Unless so, the lower row is more likely a first record with a word in place of a number."""
+    above, below = (" ".join(split_unit(cell)[0] for cell in row) for row in (upper, lower))
+    if any(map(str.isdigit, below)):
+        return False
+    return ":" in above or above.startswith("#") or len(above.split()) > len(below.split())
 
 
 def _names_years(row: list[str], valued: set[int]) -> bool:
     """Whether a row of values can name a wide table's columns: years, ages or sizes in order."""
     cells = [_at(row, column).removeprefix(TYPED) for column in sorted(valued)]
+    if not any(map(_is_word, row)):
+        return False
     if len(cells) < 2 or not all(cell.replace(".", "", 1).isdecimal() for cell in cells):
         return False
     values = [float(cell) for cell in cells]

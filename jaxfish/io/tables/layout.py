@@ -24,7 +24,8 @@ from jaxfish.io.tables.names import fold, trim
 ROW_NAMES = "row names"
 _HEAD_ROWS = 120
 _FOOT_ROWS = 10
-_BLOCK_CELLS = 100_000
+_BLOCK_ROWS = 200  # few enough to be freed before the garbage collector walks them
+_PENDING_CELLS = 400_000
 _SUMMARY_LABELS = frozenset({"total", "totals", "grand total", "sum", "mean", "average"})
 
 
@@ -53,10 +54,10 @@ def arrange(
 
     body = _without_footer(chain(head, filled), name, sum(map(bool, headers)))
     body = _fitted(body, name, header, len(headers))
-    builders = [CellsBuilder() for _ in headers]
+    builders = [CellsBuilder(_PENDING_CELLS // len(headers)) for _ in headers]
     numbers: list[NDArray[np.int64]] = []
     count = 0
-    while block := list(islice(body, _BLOCK_CELLS // len(headers))):
+    while block := list(islice(body, _BLOCK_ROWS)):
         count += len(block)
         limits.check_shape(name, count, len(headers))
         numbers.append(np.array([number for number, _ in block]))
@@ -101,7 +102,8 @@ def _take_header(
 def _header_omits_row_names(headers: list[str], head: list[Row]) -> bool:
     """R's write.table gives no header cell to its column of row names."""
     return (
-        all(len(cells) == len(headers) + 1 and cells[-1].strip() for _, cells in head)
+        all(len(cells) == len(headers) + 1 for _, cells in head)
+        and sum(bool(cells[-1].strip()) for _, cells in head) >= len(head) / 2
         and len({cells[0] for _, cells in head}) == len(head)
         and bool(head)
     )
@@ -110,7 +112,7 @@ def _header_omits_row_names(headers: list[str], head: list[Row]) -> bool:
 def _without_footer(rows: Iterator[Row], name: str, width: int) -> Iterator[Row]:
     """All but the totals and notes at the foot, which would otherwise count as fish."""
     tail: list[Row] = []
-    while block := list(islice(rows, 1000)):
+    while block := list(islice(rows, _BLOCK_ROWS)):
         tail += block
         yield from tail[: -_FOOT_ROWS - 1]
         tail = tail[-_FOOT_ROWS - 1 :]

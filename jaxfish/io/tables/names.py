@@ -3,17 +3,17 @@
 import re
 import unicodedata
 
-_INVISIBLE = "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u00ad"
-_WITHOUT_INVISIBLE = dict.fromkeys(map(ord, _INVISIBLE))
+_INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff\u00ad"
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
+_PLAIN_CHARACTERS = {**dict.fromkeys(map(ord, _INVISIBLE)), **_FULL_WIDTH, 0xA0: ord(" ")}
 _BRACKETED = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]")
 _SEPARATORS = re.compile(r"[\s_.\-\u2010-\u2015]+")
 
 
 def trim(text: str) -> str:
-    """Text without outer spaces or invisible characters, and with accents in one form."""
+    """Text without outer spaces or invisible characters, with one form of each letter."""
     if not text.isascii():
-        text = unicodedata.normalize("NFC", text.translate(_WITHOUT_INVISIBLE))
-        text = text.replace("\u00a0", " ")
+        text = unicodedata.normalize("NFC", text.translate(_PLAIN_CHARACTERS))
     return text.strip()
 
 

@@ -46,10 +46,15 @@ def read_table(
     if is_workbook(data):
         worksheet = Worksheet(data, name, sheet)
         grid = arrange(worksheet, worksheet.name, header_row, may_have_row_names=False)
+        if not worksheet.knows_formats and any("%" in header for header in grid.headers):
+            notify(
+                f"{name}: in this format, a cell formatted as a percentage is read as a fraction "
+                "(22% as 0.22). If there are such cells, save the file as xlsx."
+            )
         return Sheet.of(Source(worksheet.name, grid, decimal, date_order, epoch=worksheet.epoch))
     if sheet is not None:
         notify(f'{name} is a text file and has no sheets, so sheet = "{sheet}" is ignored.')
-    text = DelimitedText(decode_text(data, name, encoding), name)
+    text = DelimitedText(decode_text(data, name, encoding), name, header_row)
     del data
     grid = arrange(text, name, header_row, may_have_row_names=text.may_have_row_names)
     return Sheet.of(Source(name, grid, decimal, date_order, delimiter=text.delimiter))

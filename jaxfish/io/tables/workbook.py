@@ -48,6 +48,8 @@ class Worksheet:
             return
         # calamine yields rows from the first, but columns from the first that is filled.
         margin = [""] * (self._cells.start or (0, 0))[1]
+        merged = _merged_downwards(self._cells)
+        above: list[str] = []
         for number, values in enumerate(self._cells.iter_rows(), 1):
             cells = margin + [value if type(value) is str else _spell(value) for value in values]
             for column in self._markup.percent.get(number, ()):
@@ -57,6 +59,11 @@ class Worksheet:
             for column, error in self._markup.errors.get(number, {}).items():
                 cells += [""] * (column + 1 - len(cells))
                 cells[column] = error
+            for column in merged.get(number, ()):
+                # Only beside other cells: a title or header merged downwards stays one row.
+                if column < min(len(cells), len(above)) and any(cells):
+                    cells[column] = above[column]
+            above = cells
             yield number, cells
 
     def _open(self, data: bytes, name: str, sheet: str | int | None) -> None:
@@ -72,9 +79,11 @@ class Worksheet:
         elif not (candidates := visible):
             raise InputError(f'{name} has no visible worksheet. Name one with sheet = "NAME".')
 
+        is_xlsx = archive is not None and "xl/workbook.xml" in archive.namelist()
+
         def load(title: str) -> tuple[str, Markup, CalamineSheet]:
             markup = Markup()
-            if archive and "xl/workbook.xml" in archive.namelist():
+            if archive and is_xlsx:
                 markup = read_markup(archive, title, name)
             return title, markup, book.get_sheet_by_name(title)
 
@@ -89,6 +98,7 @@ class Worksheet:
             loaded = max(narrow, key=lambda entry: entry[2].height > 1)
         title, self._markup, self._cells = loaded
         self.name = f"{name} (sheet '{title}')" if len(sheets) > 1 else name
+        self.knows_formats = is_xlsx
         if len(candidates) > 1:
             others = listing(f"'{other}'" for other in candidates if other != title)
             notify(f"{name}: read sheet '{title}', not {others}. Set sheet to choose another.")
@@ -101,6 +111,16 @@ def _named(sheet: str | int, titles: list[str], name: str) -> str:
     if str(sheet).isdecimal() and 1 <= int(sheet) <= len(titles):
         return titles[int(sheet) - 1]
     raise InputError(f"{name} has no sheet '{sheet}'. {suggestion(str(sheet), titles)}")
+
+
+def _merged_downwards(sheet: CalamineSheet) -> dict[int, list[int]]:
+    """By row number, the columns whose cell is merged with the one above, as labels often are."""
+    last_row = (sheet.end or (0, 0))[0]
+    columns: dict[int, list[int]] = {}
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        for row in range(top + 1, min(bottom, last_row) + 1):
+            columns.setdefault(row + 1, []).append(left)
+    return columns
 
 
 def _spell(value: object) -> str:
