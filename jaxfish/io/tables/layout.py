@@ -125,7 +125,7 @@ def _without_footer(rows: Iterator[Row], name: str, width: int) -> Iterator[Row]
         if not (is_note or is_summary):
             break
         # A lone word directly under the data may be a record whose other cells are missing.
-        if is_summary or number > tail[index - 1][0] + 1 or first.startswith(("#", "*")):
+        if is_summary or number > tail[index - 1][0] + 1 or first[0] in "#*`":
             end = index
     if end < len(tail):
         dropped = counted_rows([number for number, _ in tail[end:]])
