@@ -1,1 +1,1 @@
-"""What a model is: its declared parameters, inputs and outputs. Every layer builds on this."""
+"""What every model promises and every analysis relies on."""

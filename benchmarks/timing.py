@@ -1,0 +1,33 @@
+"""Timing that is fair on a shared machine."""
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from statistics import median
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Timing:
+    """Seconds of the median call, seconds that the first call took beyond that, and its result."""
+
+    seconds: float
+    compilation: float
+    result: Any
+
+
+def race(contenders: Mapping[str, Callable[[], Any]], rounds: int = 7) -> dict[str, Timing]:
+    """Time each in turn, round after round, so that a slow spell hurts all alike.
+
+    A contender must return only when its work is done.
+    """
+    first = {name: _timed(call) for name, call in contenders.items()}
+    later = [{name: _timed(call)[0] for name, call in contenders.items()} for _ in range(rounds)]
+    steady = {name: median(times[name] for times in later) for name in contenders}
+    return {n: Timing(steady[n], max(t - steady[n], 0.0), out) for n, (t, out) in first.items()}
+
+
+def _timed(call: Callable[[], Any]) -> tuple[float, Any]:
+    start = time.perf_counter()
+    result = call()
+    return time.perf_counter() - start, result

@@ -1,0 +1,82 @@
+"""The `jaxfish` command. Commands import what they need when called, so that `--help` is quick."""
+
+import os
+import sys
+import warnings
+from importlib import metadata
+from typing import Annotated, Any
+
+import typer
+
+from jaxfish.cli.describe import describe
+from jaxfish.cli.new import new
+from jaxfish.cli.run import run
+from jaxfish.contract.messages import InputError, Notice
+
+COMMANDS = (
+    new,
+    describe,
+    run,
+)
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in COMMANDS:
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"jaxfish {metadata.version('jaxfish')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Freshwater fish predator, prey and fishery models. Start with `jaxfish demo`."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit with 0 on success, 2 for bad input and 1 for anything else."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # a Windows console may lack ³ or µ
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", Notice)
+            warnings.showwarning = _show_warning
+            app(arguments, prog_name="jaxfish")
+    except InputError as error:
+        _fail(str(error), 2)
+    except OSError as error:
+        _fail(
+            f"{error}. Check that the disk has room, and that no other program has the file open.",
+            1,
+        )
+    except MemoryError:
+        _fail("The computer ran out of memory. Make the study smaller.", 1)
+    except Exception as error:
+        if os.environ.get("JAXFISH_DEBUG"):
+            raise
+        _fail(
+            f"{type(error).__name__}: {error}\nThis is a fault in jaxfish. Set JAXFISH_DEBUG=1 to see where.",
+            1,
+        )
+
+
+def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
+    print(f"Note: {message}", file=sys.stderr)
+
+
+def _fail(message: str, status: int) -> None:
+    print(f"Error: {message}", file=sys.stderr)
+    sys.exit(status)

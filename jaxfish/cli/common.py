@@ -1,0 +1,91 @@
+"""The options and steps that the computing commands share."""
+
+import itertools
+import os
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from jaxfish.io.study import Study
+    from jaxfish.workflows.result import Result
+
+StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="A study's TOML file.")]
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Folder for the results; by default a new one.")
+]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace results already there.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change one value of the study. Repeatable."),
+]
+Seed = Annotated[int | None, typer.Option(help="Seed of the random numbers.")]
+Replicates = Annotated[int | None, typer.Option(help="Runs of each scenario.")]
+
+_MOST_PRINTED_ROWS = 40
+_MOST_PRINTED_COLUMNS = 9
+
+
+def load(
+    path: Path, settings: list[str] | None, seed: int | None, replicates: int | None
+) -> "Study":
+    from jaxfish.io.study import load_study
+    from jaxfish.io.study_file import read_setting
+
+    flags = {key: n for key, n in (("seed", seed), ("replicates", replicates)) if n is not None}
+    return load_study(path, dict(map(read_setting, settings or ())) | flags)
+
+
+def results_folder(out: Path | None, named_after: Path, overwrite: bool) -> Path:
+    """`out`, or else NAME-results, numbered if that is taken. It is checked before any computing."""
+    from jaxfish.io.results import refuse_occupied
+
+    if out is None:
+        stem = "results" if named_after.stem == "study" else f"{named_after.stem}-results"
+        names = itertools.chain([stem], (f"{stem}-{n}" for n in itertools.count(2)))
+        out = next(Path(name) for name in names if overwrite or not Path(name).exists())
+    refuse_occupied(out, overwrite=overwrite, study=named_after)
+    return out
+
+
+def deliver(compute: Callable[[], "Result"], folder: Path, overwrite: bool) -> None:
+    """Compute with the compilation cache on, save, and print the answer and the main table."""
+    from jaxfish.report.run import compact
+
+    _cache_compilations()
+    result = compute()
+    result.save(folder, overwrite=overwrite)
+    name, table = next(iter(result.tables.items()))
+    print(
+        f"{result.answer}\n\n{_table_text(compact(table) if name == 'summary' else table, name)}\n"
+    )
+    print(f"Results are in {folder}. Open {folder / 'report.html'} in a browser.")
+
+
+def _table_text(table: "pd.DataFrame", name: str) -> str:
+    from jaxfish.report.page import figure_text
+
+    shown = table.iloc[:_MOST_PRINTED_ROWS, :_MOST_PRINTED_COLUMNS]
+    more = f"\n({name}.csv has the rest.)" if shown.shape != table.shape else ""
+    return shown.astype(object).map(figure_text).to_string(index=False) + more
+
+
+def _cache_compilations() -> None:
+    """Keep compiled programs in the user's cache folder, unless JAX has been told otherwise."""
+    import jax
+
+    if jax.config.values["jax_compilation_cache_dir"] is not None:
+        return
+    home = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
+    try:
+        folder = Path(home or Path.home() / ".cache", "jaxfish")
+        folder.mkdir(parents=True, exist_ok=True)
+    except (OSError, RuntimeError):
+        return  # with nowhere to keep them, programs are compiled each time
+    jax.config.update("jax_compilation_cache_dir", str(folder))
+    jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.2)

@@ -1,0 +1,40 @@
+from typing import Annotated
+
+import typer
+
+from jaxfish import models
+
+
+def describe(
+    model: Annotated[str | None, typer.Argument(help="Leave it out to list the models.")] = None,
+    preset: Annotated[str | None, typer.Option(help="Show this preset's values.")] = None,
+) -> None:
+    """Show a model's parameters, units, defaults, sources, presets and outputs."""
+    if model is None:
+        for name in models.NAMES:
+            print(f"{name:<14} {models.get_model(name).summary}")
+        print("\n`jaxfish describe MODEL` gives the details of one.")
+        return
+
+    from jaxfish.workflows.describe import description
+
+    chosen = models.get_model(model)
+    print(f"{chosen.name}: {chosen.summary}")
+    for heading, table in description(chosen, preset).items():
+        print(f"\n{heading}")
+        for key, *details in table.itertuples(index=False):
+            if heading == "Parameters":
+                default, meaning, allowed, source = details
+                print(f"  {key} = {default}" + f"  [{source}]" * bool(source))
+                print(f"      {meaning}" + f" ({allowed})" * bool(allowed))
+            elif heading == "Outputs":
+                unit, dims, meaning = details
+                print(
+                    f"  {key}"
+                    + f" ({unit})" * bool(unit)
+                    + f" by {dims}" * bool(dims)
+                    + f": {meaning}"
+                )
+            else:
+                print(f"  {key}: {details[0]}")
+    print("\nSources", *chosen.references, sep="\n  ")

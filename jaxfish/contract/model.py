@@ -1,0 +1,144 @@
+"""The one contract between models and analyses."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from jaxtyping import Array, PRNGKeyArray
+
+from jaxfish.contract import units
+from jaxfish.contract.messages import InputError, suggestion
+from jaxfish.contract.parameters import applied
+from jaxfish.contract.tables import TableInput
+
+Outputs = dict[str, Array]
+
+
+@dataclass(frozen=True)
+class Output:
+    """One named array that `simulate` returns.
+
+    Attributes:
+        meaning: what it is, in a few words.
+        unit: the kernel's unit, in which metric results are given unless `metric` names another.
+        metric, us: the unit of results under each `units` setting.
+        dims: names of its axes, which `Model.coordinates` labels. A scalar has none.
+        columns: for one axis, whether the summary has a column for each label:
+            `fish_by_group` gives `fish_LABEL`.
+        whole: whether it is a count or a class, written without decimals when there is one run.
+        boolean: whether it is true or false, and so a probability over replicates.
+        undefined: why it may rightly be NaN, such as "no larva survived".
+        warning: makes it a status flag. The user is told this wherever it is not zero.
+        error: like `warning`, for a flag that means the input cannot be used.
+    """
+
+    meaning: str = ""
+    unit: str = ""
+    metric: str | None = None
+    us: str | None = None
+    dims: tuple[str, ...] = ()
+    columns: bool = False
+    whole: bool = False
+    boolean: bool = False
+    undefined: str = ""
+    warning: str = ""
+    error: str = ""
+
+    @property
+    def is_flag(self) -> bool:
+        return bool(self.warning or self.error)
+
+    def shown_unit(self, system: str) -> str:
+        return (self.us if system == "us" else None) or self.metric or self.unit
+
+    def column(self, name: str, system: str) -> str:
+        """Its name in `summary.csv`."""
+        return name + units.column_suffix(self.shown_unit(system))
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    """Labels along one axis of the outputs."""
+
+    values: Sequence[Any]
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Preset:
+    """Named values, written as in a study, and the source of those under each key."""
+
+    meaning: str
+    values: Mapping[str, Any] = field(default_factory=dict)
+    sources: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A parameter pytree and a pure `simulate(parameters, key)` that returns named arrays.
+
+    Only the first three attributes are needed.
+
+    Attributes:
+        name: as a study's `model` gives it.
+        defaults: an instance of a `Parameters` subclass.
+        simulate: pure, and valid under `jit`, `vmap`, `grad` and `shard_map`.
+        summary: the question that it answers, in a line.
+        references: the works that it rests on.
+        outputs: units and meanings. An output that is not listed is a plain number.
+        presets: alternatives to the defaults.
+        sources: the source of the defaults under a key, where entries of one kind differ.
+        tables: what a study's `[data]` may hold, read in this order.
+        stochastic: whether these parameters make the result depend on the key.
+        smooth: the nearest parameters under which gradients are right, and a sentence that says
+            what changed, or "" if nothing did.
+        coordinates: labels of the outputs' axes, given the parameters and "metric" or "us".
+        prepare: returns `simulate` with the parameters fixed, having done once the work that
+            replicates share.
+        width: roughly how many numbers one run steps at once, which sizes the batches.
+    """
+
+    name: str
+    defaults: Any
+    simulate: Callable[[Any, PRNGKeyArray], Outputs]
+    summary: str = ""
+    references: Sequence[str] = ()
+    outputs: Mapping[str, Output] = field(default_factory=dict)
+    presets: Mapping[str, Preset] = field(default_factory=dict)
+    sources: Mapping[str, str] = field(default_factory=dict)
+    tables: Mapping[str, TableInput] = field(default_factory=dict)
+    stochastic: Callable[[Any], bool] = lambda parameters: False
+    smooth: Callable[[Any], tuple[Any, str]] = lambda parameters: (parameters, "")
+    coordinates: Callable[[Any, str], Mapping[str, Coordinate]] = lambda parameters, system: {}
+    prepare: Callable[[Any], Callable[[PRNGKeyArray], Outputs]] | None = None
+    width: Callable[[Any], int] = lambda parameters: 1
+
+    def parameters(self, values: Mapping[str, Any] | None = None, preset: str | None = None) -> Any:
+        """Checked parameters: the defaults, then a preset, then `values` written as in a study."""
+        return preset_parameters(self, preset).set(values or {})
+
+
+def preset_parameters(model: Model, preset: str | None) -> Any:
+    """The defaults with a preset applied, not yet checked as a whole."""
+    if preset is None:
+        return model.defaults
+    if not isinstance(preset, str) or preset not in model.presets:
+        nearest = suggestion(str(preset), model.presets)
+        raise InputError(f"The {model.name} model has no preset '{preset}'. {nearest}")
+    return applied(model.defaults, model.presets[preset].values)
+
+
+def source_of(model: Model, key: str, declared: str, preset: str | None = None) -> str:
+    """Where the value at `key` comes from when the user has not given it."""
+    for sources in (model.presets[preset].sources if preset else {}, model.sources):
+        holders = [holder for holder in sources if f"{key}.".startswith(f"{holder}.")]
+        if holders:
+            return sources[max(holders, key=len)]
+    return declared
+
+
+def prepared(model: Model, parameters: Any) -> Callable[[PRNGKeyArray], Outputs]:
+    """`simulate` for many keys with the same parameters."""
+    if model.prepare is None:
+        return lambda key: model.simulate(parameters, key)
+    return model.prepare(parameters)

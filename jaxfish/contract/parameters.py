@@ -1,0 +1,177 @@
+"""Parameter pytrees, in which a study's dotted key is the path to a value."""
+
+import dataclasses
+import functools
+from collections import OrderedDict
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+import equinox as eqx
+
+from jaxfish.contract.keys import nested
+from jaxfish.contract.kinds import Kind, joined, refuse_unknown
+from jaxfish.contract.messages import InputError, suggestion
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """All that is known of a parameter apart from its value."""
+
+    kind: Kind
+    meaning: str
+    source: str
+
+
+class Parameters(eqx.Module):
+    """Base of every model's parameters: an immutable pytree of floats in the kernel's units."""
+
+    def set(self, values: Mapping[str, Any]) -> Self:
+        """A checked copy with `values` written as in a study: `{"temperature": "18 degC"}`."""
+        changed = applied(self, values)
+        check_all(changed)
+        return changed
+
+    def get(self, key: str) -> Any:
+        """The value at a dotted key, in the kernel's unit."""
+        return find(self, key)[1]
+
+    def replace(self, values: Mapping[str, Any]) -> Self:
+        """An unchecked copy with `values` in the kernel's units. They may be traced."""
+        changed = self
+        for key, value in values.items():
+            find(changed, key)
+            changed = _replaced(changed, key.split("."), value)
+        return changed
+
+    def check(self, key: str) -> None:
+        """Override to raise `InputError` when values that are each valid do not go together.
+
+        `key` is where these parameters sit in the study, or "" at the top.
+        """
+
+    def interpret(self, raw: Any, key: str) -> tuple[Self, Any]:
+        """Override for shorthands. Returns the values to start from and the table to apply."""
+        return self, raw
+
+
+@dataclass(frozen=True, kw_only=True)
+class Group(Kind):
+    """A table of further parameters. With `whole`, writing it starts again from `blank`."""
+
+    blank: Parameters
+    whole: bool = False
+
+    def parse(self, raw: Any, current: Any, key: str) -> Any:
+        return applied(self.blank if self.whole or current is None else current, raw, key)
+
+    def dump(self, value: Any) -> Any:
+        return {name: item.kind.write(child) for name, item, child in children(self, value)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Named(Kind):
+    """Entries that the user names, in order. With `whole`, writing it drops the other entries."""
+
+    entry: Kind
+    new: Callable[[str], Any] = lambda name: None
+    whole: bool = False
+
+    def parse(self, raw: Any, current: Any, key: str) -> Any:
+        entries = OrderedDict() if self.whole or current is None else OrderedDict(current)
+        for name, value in nested(_as_table(raw, key)).items():
+            start = entries[name] if name in entries else self.new(name)
+            entries[name] = self.entry.read(value, start, joined(key, name))
+        return entries
+
+    def dump(self, value: Any) -> Any:
+        return {name: self.entry.write(entry) for name, entry in value.items()}
+
+    def allowed(self) -> str:
+        return "entries by name"
+
+
+@functools.cache
+def declarations(cls: type) -> dict[str, Declaration]:
+    """The fields of a `Parameters` class that a study may set."""
+    fields = dataclasses.fields(cls)
+    return {f.name: f.metadata["declaration"] for f in fields if "declaration" in f.metadata}
+
+
+def children(kind: Kind | None, value: Any) -> Iterator[tuple[str, Declaration, Any]]:
+    """Name, declaration and value of all that lies directly inside `value`."""
+    if isinstance(value, Parameters):
+        for name, declaration in declarations(type(value)).items():
+            yield name, declaration, getattr(value, name)
+    elif isinstance(kind, Named) and value is not None:
+        for name, entry in value.items():
+            yield name, Declaration(kind.entry, "", ""), entry
+
+
+def walk(
+    value: Any, prefix: str = "", parent: Declaration | None = None
+) -> Iterator[tuple[str, Declaration, Any]]:
+    """Key, declaration and value of every single parameter, and of every empty table."""
+    for name, declaration, child in children(parent.kind if parent else None, value):
+        declaration = _inheriting(declaration, parent)
+        inside = list(walk(child, joined(prefix, name), declaration))
+        yield from inside or [(joined(prefix, name), declaration, child)]
+
+
+def find(parameters: Parameters, key: str) -> tuple[Declaration, Any]:
+    """The declaration and the value at a dotted key."""
+    parent: Declaration | None = None
+    value: Any = parameters
+    for name in key.split("."):
+        inside = {n: (d, v) for n, d, v in children(parent.kind if parent else None, value)}
+        if name not in inside:
+            known = [known for known, _, _ in walk(parameters)]
+            raise InputError(f"Unknown parameter '{key}'. {suggestion(key, known)}")
+        parent, value = _inheriting(inside[name][0], parent), inside[name][1]
+    assert parent is not None
+    return parent, value
+
+
+def applied(parameters: Any, raw: Any, key: str = "") -> Any:
+    """`parameters` with a study's table read into it, each value checked by itself."""
+    parameters, raw = parameters.interpret(nested(raw) if isinstance(raw, Mapping) else raw, key)
+    declared = declarations(type(parameters))
+    refuse_unknown(_as_table(raw, key), declared, key)
+    changes = {
+        name: declared[name].kind.read(value, getattr(parameters, name), joined(key, name))
+        for name, value in raw.items()
+    }
+    return dataclasses.replace(parameters, **changes) if changes else parameters
+
+
+def check_all(value: Any, key: str = "", kind: Kind | None = None) -> None:
+    """Run every `check`, innermost first."""
+    for name, declaration, child in children(kind, value):
+        if isinstance(declaration.kind, Group | Named):
+            check_all(child, joined(key, name), declaration.kind)
+    if isinstance(value, Parameters):
+        value.check(key)
+
+
+def _inheriting(declaration: Declaration, parent: Declaration | None) -> Declaration:
+    if parent is None:
+        return declaration
+    meaning, source = declaration.meaning or parent.meaning, declaration.source or parent.source
+    return Declaration(declaration.kind, meaning, source)
+
+
+def _as_table(raw: Any, key: str) -> Mapping[str, Any]:
+    if not isinstance(raw, Mapping):
+        raise InputError(
+            f"{key or 'parameters'} must be a table such as {{ name = value }}, not {raw!r}. "
+            "`jaxfish describe MODEL` lists its keys."
+        )
+    return raw
+
+
+def _replaced(holder: Any, path: list[str], value: Any) -> Any:
+    name, *rest = path
+    if isinstance(holder, Parameters):
+        inner = _replaced(getattr(holder, name), rest, value) if rest else value
+        return dataclasses.replace(holder, **{name: inner})
+    return OrderedDict({**holder, name: _replaced(holder[name], rest, value) if rest else value})

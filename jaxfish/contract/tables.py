@@ -1,0 +1,91 @@
+"""How a model takes in a user's table, without knowing how the file was read."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol, Self
+
+import numpy as np
+
+from jaxfish.contract import units
+from jaxfish.contract.messages import InputError, notify
+
+
+class Table(Protocol):
+    """The part of `jaxfish.io.tables.Sheet` that models use."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def columns(self) -> Sequence[str]: ...
+    @property
+    def row_numbers(self) -> np.ndarray: ...
+    def __len__(self) -> int: ...
+    def find(self, name: str, /) -> str | None: ...
+    def require(self, name: str, /) -> str: ...
+    def unit(self, column: str, /) -> str | None: ...
+    def numbers(self, column: str, /) -> np.ndarray: ...
+    def dates(self, column: str, /) -> np.ndarray: ...
+    def text(self, column: str, /) -> np.ndarray: ...
+    def take(self, rows: np.ndarray, /) -> Self: ...
+    def complete(self, columns: Sequence[str], /) -> Self: ...
+    def groups(self, columns: Sequence[str], /) -> Sequence[tuple[dict[str, Any], Self]]: ...
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """One row of a summary: its labels, and the parameters that it runs with."""
+
+    labels: Mapping[str, Any]
+    parameters: Any
+
+
+@dataclass(frozen=True)
+class TableInput:
+    """An entry that a study's `[data]` may have.
+
+    `read(table, parameters)` returns the parameters with the table's values in them, or a list of
+    scenarios where the table holds several cases. A table wins over `[parameters]`, unless it
+    `holds_defaults`, as a table of species does.
+    """
+
+    meaning: str
+    read: Callable[[Table, Any], Any]
+    holds_defaults: bool = False
+
+
+def measured(
+    table: Table,
+    column: str,
+    unit: str,
+    *,
+    assumed: str | None = None,
+    low: float = -np.inf,
+    high: float = np.inf,
+) -> np.ndarray:
+    """A column in the kernel's `unit`, NaN where it is missing, and checked against its range.
+
+    A header with no unit is refused, unless the unit may be `assumed`, which is then reported.
+    """
+    column = table.require(column)
+    given = table.unit(column)
+    if given is None and unit:
+        remedy = (
+            f"Put it in the header, as in '{column} ({assumed or unit})', or add "
+            f'units = {{ "{column}" = "{assumed or unit}" }} to the table\'s entry in [data].'
+        )
+        if assumed is None:
+            raise InputError(f"{table.name}: column '{column}' has no unit. {remedy}")
+        notify(f"{table.name}: column '{column}' has no unit and is read as {assumed}. {remedy}")
+        given = assumed
+    written = table.numbers(column)
+    values = units.convert(written, given or "", unit, f"{table.name}: column '{column}'")
+    outside = np.flatnonzero((values < low) | (values > high))
+    if outside.size:
+        row = outside[0]
+        limit = f"at least {low:g}" if values[row] < low else f"at most {high:g}"
+        raise InputError(
+            f"{table.name}, row {table.row_numbers[row]}, column '{column}': {written[row]:g} is "
+            f"out of range; it must be {f'{limit} {units.pretty(unit)}'.strip()}. "
+            "Correct the cell or its unit, or empty it if it marks a missing value."
+        )
+    return values

@@ -1,0 +1,120 @@
+"""From a study's tables to checked parameters, one set for each scenario.
+
+Values are laid down in this order: defaults, preset, `[parameters]` with the sweep's values in
+their places, the named scenario, and then the files of `[data]`.
+"""
+
+import functools
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from jaxfish.contract.keys import flattened, merged, overlaps, with_key
+from jaxfish.contract.messages import InputError, notify
+from jaxfish.contract.model import Model, preset_parameters
+from jaxfish.contract.parameters import applied, check_all, walk
+from jaxfish.contract.tables import Scenario
+from jaxfish.io import sweep
+from jaxfish.io.data import Source
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What a study says about its parameters. `insisted` are the keys given by `--set`."""
+
+    model: Model
+    preset: str | None
+    parameters: Mapping[str, Any]
+    sweep: Mapping[str, Any]
+    sources: Mapping[str, Source]
+    insisted: tuple[str, ...]
+
+
+def build(recipe: Recipe) -> tuple[list[Scenario], list[Any]]:
+    """The scenarios, and the parameters of each point of the sweep before any file was read."""
+    presets = functools.cache(functools.partial(preset_parameters, recipe.model))
+    scenarios: list[Scenario] = []
+    written = []
+    for point in sweep.points(recipe.sweep):
+        values, named = dict(point.values), dict(point.named)
+        preset = named.pop("preset", values.pop("preset", recipe.preset))
+        table = functools.reduce(lambda t, kv: with_key(t, *kv), values.items(), recipe.parameters)
+        layers = (table, named) if named else (table,)
+        parameters = functools.reduce(applied, layers, presets(preset and str(preset)))
+        written.append(parameters)
+        cases = [Scenario(point.labels, parameters)]
+        insisted = (*recipe.insisted, *values, *flattened(named))
+        for name in recipe.model.tables:
+            if name in recipe.sources:
+                cases = list(_with_table(recipe, name, cases, layers, insisted))
+                sweep.refuse_too_many(len(scenarios) + len(cases))
+        for case in cases:
+            _check(case)
+        scenarios += cases
+    return scenarios, written
+
+
+def _with_table(
+    recipe: Recipe,
+    name: str,
+    cases: Iterable[Scenario],
+    layers: tuple[Mapping[str, Any], ...],
+    insisted: tuple[str, ...],
+) -> Iterator[Scenario]:
+    """Each case with the table read in. Groups of different tables pair up by shared labels."""
+    reader = recipe.model.tables[name]
+    for case in cases:
+        parts = [part for part in recipe.sources[name].parts if _agree(case.labels, part[0])]
+        if not parts:
+            raise InputError(
+                f"data.{name} has no rows for {title(case.labels)}. Add them, or use `where`."
+            )
+        for labels, rows in parts:
+            read = reader.read(rows, case.parameters)
+            for index, new in enumerate(read if isinstance(read, list) else [Scenario({}, read)]):
+                parameters = new.parameters
+                if reader.holds_defaults:
+                    parameters = functools.reduce(applied, layers, parameters)
+                elif index == 0:
+                    given = flattened(functools.reduce(merged, layers))
+                    _report_overwritten(name, case.parameters, parameters, given, insisted)
+                yield Scenario({**labels, **case.labels, **new.labels}, parameters)
+
+
+def _agree(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
+    return all(
+        str(one[k]).casefold() == str(other[k]).casefold() for k in one.keys() & other.keys()
+    )
+
+
+def _report_overwritten(
+    table: str, before: Any, after: Any, given: Iterable[str], insisted: tuple[str, ...]
+) -> None:
+    kept = {key: value for key, _, value in walk(after)}
+    for key, _, value in walk(before):
+        is_empty = isinstance(value, Mapping) and not value
+        if (
+            is_empty
+            or kept.get(key) is value
+            or not any(f"{key}.".startswith(f"{g}.") for g in given)
+        ):
+            continue
+        if any(overlaps(key, other) for other in insisted):
+            raise InputError(
+                f"{key} comes from the file in data.{table}, so it cannot also be set or swept. "
+                "Remove one of the two."
+            )
+        notify(f"{key} comes from the file in data.{table}; the value in [parameters] is not used.")
+
+
+def _check(case: Scenario) -> None:
+    try:
+        check_all(case.parameters)
+    except InputError as error:
+        if not case.labels:
+            raise
+        raise InputError(f"With {title(case.labels)}: {error}") from None
+
+
+def title(labels: Mapping[str, Any]) -> str:
+    return ", ".join(f"{key} = {label}" for key, label in labels.items())

@@ -1,0 +1,27 @@
+"""The built-in models. Each subpackage has a `MODEL`, a `simulate` and a `template` folder."""
+
+import importlib
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from jaxfish.contract.messages import InputError, suggestion
+
+if TYPE_CHECKING:
+    from jaxfish.contract.model import Model
+
+NAMES = ("larval", "size-limit", "bioenergetics", "piscivore", "overwinter", "prey-supply")
+
+
+def get_model(name: str) -> "Model":
+    """The built-in model that a study would name so."""
+    return importlib.import_module(f"{__name__}.{_package(name)}").MODEL
+
+
+def template_folder(name: str) -> Path:
+    return Path(__file__).parent / _package(name) / "template"
+
+
+def _package(name: str) -> str:
+    if name not in NAMES:
+        raise InputError(f"There is no model '{name}'. {suggestion(str(name), NAMES)}")
+    return name.replace("-", "_")

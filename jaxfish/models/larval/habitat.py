@@ -1,0 +1,48 @@
+"""What the larvae meet on each day, as they drift from the nearshore zone to the offshore one."""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jaxtyping import Array, Float
+
+from jaxfish.contract.series import Daily, on_days
+from jaxfish.models.larval.parameters import Larval
+
+
+class Habitat(NamedTuple):
+    temperature: Float[Array, " days"]  # °C
+    prey: Float[Array, "days prey"]  # per litre
+    predators: dict[str, Float[Array, " days"]]  # per m³
+
+
+def habitat(p: Larval) -> Habitat:
+    days = jnp.arange(1, p.days + 1)
+    drifted = jnp.zeros(p.days)
+    if p.advection_day is not None:
+        drifted = jnp.clip(days + 1 - p.advection_day, 0.0, 1.0)
+
+    def blend(near: Array, far: Array) -> Array:
+        return (near.T + drifted * (far - near).T).T
+
+    def either(far: Daily | None, near: Daily) -> Array:
+        return on_days(near if far is None else far, days)
+
+    def by_type(density: Array, shares: dict[str, Daily]) -> Array:
+        columns = jnp.stack([on_days(shares.get(name, 0.0), days) for name in p.prey], axis=1)
+        return density[:, None] * columns / columns.sum(1, keepdims=True)
+
+    near, far = p.zooplankton, p.offshore.zooplankton
+    predators = {
+        name: on_days(predator.density, days) * on_days(predator.relative_abundance, days)
+        for name, predator in p.predators.items()
+    }
+    for name, offshore in p.offshore.predators.items():
+        predators[name] = blend(predators[name], on_days(offshore.density, days))
+    return Habitat(
+        blend(on_days(p.temperature, days), either(p.offshore.temperature, p.temperature)),
+        blend(
+            by_type(on_days(near.density, days), near.shares),
+            by_type(either(far.density, near.density), far.shares or near.shares),
+        ),
+        predators,
+    )

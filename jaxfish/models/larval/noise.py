@@ -1,0 +1,59 @@
+"""Counter-based random numbers: a larva's draw depends only on a salt and its own number.
+
+Threefry makes one salt for each purpose and day, and a short integer hash spreads it over the
+larvae, at a fraction of threefry's cost. `tests/models/test_larval_noise.py` tests the result.
+"""
+
+import math
+
+import jax
+import jax.numpy as jnp
+from jax import lax
+from jax.scipy.special import ndtri
+from jaxtyping import Array, PRNGKeyArray, UInt32
+
+Bits = UInt32[Array, " n"]
+
+
+def _mixed(x: Bits) -> Bits:
+    """A bijection in which each input bit flips each output bit about half of the time."""
+    x = (x ^ (x >> 16)) * jnp.uint32(0x21F0AAAD)
+    x = (x ^ (x >> 15)) * jnp.uint32(0x735A2D97)
+    return x ^ (x >> 15)
+
+
+def identities(salt: UInt32[Array, ""], numbers: Array) -> Bits:
+    """Distinct, scrambled bits for larvae 0, 1, 2, …"""
+    return _mixed(numbers.astype(jnp.uint32) + salt)
+
+
+def bits(identity: Bits, salt: UInt32[Array, ""]) -> Bits:
+    return _mixed(identity ^ salt)
+
+
+def uniform(random: Bits) -> Array:
+    """Strictly between 0 and 1, and the same in float32 and float64."""
+    return ((random >> 9).astype(jnp.int32).astype(float) + 0.5) * 2.0**-23
+
+
+def normal(random: Bits) -> Array:
+    return ndtri(uniform(random))
+
+
+def bell(random: Bits) -> Array:
+    """Mean 0, variance 1 and all but normal: a count of 32 coin tosses, smoothed by a uniform.
+
+    Its distribution function is within 0.003 of the normal's, far closer than the Poisson sum
+    that it stands for, and it costs a tenth of an inverse normal.
+    """
+    heads = lax.population_count(random).astype(jnp.int32).astype(float)
+    return (heads + uniform(random * jnp.uint32(0x9E3779B1)) - 16.5) / math.sqrt(8 + 1 / 12)
+
+
+def poisson(key: PRNGKeyArray, rate: Array) -> Array:
+    """Poisson counts. JAX's sampler loses accuracy at rates where a normal is as good as exact."""
+    count_key, normal_key = jax.random.split(key)
+    large = rate > 1e5
+    counts = jax.random.poisson(count_key, lax.stop_gradient(jnp.where(large, 0.0, rate)))
+    spread = jnp.sqrt(jnp.where(large, rate, 1.0)) * jax.random.normal(normal_key, rate.shape)
+    return jnp.where(large, rate + spread, counts.astype(float))

@@ -1,0 +1,83 @@
+"""Foraging and predation rates. Each depends only on the day and the larva's length."""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, Float
+
+from jaxfish.biology import encounter
+from jaxfish.biology.selectivity import attack_shares
+from jaxfish.models.larval.community import Predator
+from jaxfish.models.larval.habitat import Habitat
+from jaxfish.models.larval.parameters import Larval
+
+LITRES_PER_MM3 = 1e-6
+M3_PER_MM3 = 1e-9
+# Capture and attack have corners, where evenly spaced nodes do better than Gauss-Hermite ones.
+_PREDATOR_SCORES = np.linspace(-4.5, 4.5, 91)
+_PREDATOR_WEIGHTS = np.exp(-(_PREDATOR_SCORES**2) / 2) / np.exp(-(_PREDATOR_SCORES**2) / 2).sum()
+
+
+class Foraging(NamedTuple):
+    """For each prey type: captures in a day of pure search, and the day's share that one takes."""
+
+    captures: Float[Array, "days lengths prey"]
+    handling: Float[Array, "lengths prey"]
+    mass: Float[Array, " prey"]
+
+
+def foraging(p: Larval, water: Habitat, length: Float[Array, " lengths"]) -> Foraging:
+    """captures_i = daylight × speed × (π/2) RD_i² × density_i × efficiency × Q_i."""
+    body, types = p.physiology, list(p.prey.values())
+    prey_length = jnp.array([prey.length for prey in types], float)
+    angle = encounter.acuity_angle(length, body.acuity_intercept, body.acuity_slope)
+    reach = encounter.reactive_distance(prey_length, angle[:, None])
+    litres = p.daylight * body.speed(length)[:, None] * jnp.pi / 2 * reach**2 * LITRES_PER_MM3
+    alpha = jnp.stack([prey.selectivity.alpha(length) for prey in types], axis=1)
+    density = water.prey[:, None, :]
+    seconds = encounter.handling_time(
+        prey_length / length[:, None], body.handling_scale, body.handling_exponent
+    )
+    return Foraging(
+        p.search_efficiency * litres * density * attack_shares(alpha, density),
+        seconds / p.daylight,
+        jnp.array([prey.mass for prey in types], float),
+    )
+
+
+def food(captures: Array, handling: Array, mass: Array) -> Array:
+    """µg a day: Σ X_i m_i / (1 + Σ X_i h_i), summed over the last axis."""
+    return (captures * mass).sum(-1) / (1 + (captures * handling).sum(-1))
+
+
+def food_moments(rates: Foraging) -> tuple[Array, Array]:
+    """Mean and SD of a day's food when captures are Poisson, to first order in the counts.
+
+    One more item of type i adds (m_i - C h_i) / (1 + Σ X_j h_j), and its count has variance X_i.
+    """
+    mean = food(*rates)
+    busy = 1 + (rates.captures * rates.handling).sum(-1, keepdims=True)
+    variance = (rates.captures * ((rates.mass - mean[..., None] * rates.handling) / busy) ** 2).sum(
+        -1
+    )
+    return mean, jnp.where(variance > 0, jnp.sqrt(jnp.where(variance > 0, variance, 1.0)), 0.0)
+
+
+def hazard(p: Larval, water: Habitat, length: Float[Array, " lengths"]) -> Array:
+    """Expected fatal encounters a day, by day and length. Survival of the day is exp(-hazard)."""
+    total = jnp.full((p.days, len(length)), p.size_blind_mortality, float)
+    for name, predator in p.predators.items():
+        cleared = _cleared_volume(p, predator, length)
+        total += p.predator_overlap * water.predators[name][:, None] * cleared
+    return total
+
+
+def _cleared_volume(p: Larval, predator: Predator, length: Array) -> Array:
+    """m³ a day that one predator empties: swept volume × capture × attack, over its lengths."""
+    scores, weights = jnp.asarray(_PREDATOR_SCORES, float), jnp.asarray(_PREDATOR_WEIGHTS, float)
+    size = jnp.maximum(predator.mean_length + predator.length_sd * scores[:, None], 0.0)
+    radius = p.predator_reach * size + 2 * length / jnp.pi**2
+    swept = encounter.swept_volume(radius, p.predator_speed * size, p.physiology.speed(length))
+    fatal = predator.capture.success(size / length) * predator.attack.probability(size / length)
+    return p.daylight * M3_PER_MM3 * (weights[:, None] * swept * fatal).sum(0)

@@ -1,0 +1,80 @@
+"""The values behind a result, and where each came from."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from jaxfish.contract import units
+from jaxfish.contract.keys import flattened, overlaps
+from jaxfish.contract.model import Model, preset_parameters, source_of
+from jaxfish.contract.parameters import Declaration, walk
+from jaxfish.contract.series import Series
+from jaxfish.contract.tables import Scenario
+from jaxfish.report.page import Section
+
+_UNCERTAIN = ("assumed", "reconstructed", "fitted", "inferred")
+_MOST_COMPARED = 50
+
+
+def value_text(declaration: Declaration, value: Any) -> str:
+    """A parameter's value, short enough for a table."""
+    kind = declaration.kind
+    unit = "" if getattr(kind, "bare", False) else units.pretty(getattr(kind, "unit", ""))
+    if value is None:
+        return kind.absent or "must be given"
+    if isinstance(value, Mapping):
+        return "none"
+    if isinstance(value, Series):
+        return (
+            f"{np.min(value.values):.4g} to {np.max(value.values):.4g} {unit}".strip() + ", by day"
+        )
+    if isinstance(value, bool | int | str) or not hasattr(kind, "unit"):
+        return str(value).lower() if isinstance(value, bool) else str(value)
+    items = np.ravel(value)
+    listed = ", ".join(f"{item:.6g}" for item in items[:10]) + (", …" if len(items) > 10 else "")
+    return f"{listed} {unit}".strip() if len(items) else "none"
+
+
+def assumption_sections(
+    model: Model, scenarios: Sequence[Scenario], document: Mapping[str, Any]
+) -> list[Section]:
+    """The values that no source prints, and then all values, folded away."""
+    table = _parameter_table(model, scenarios, document)
+    doubtful = table[table["source"].str.startswith(_UNCERTAIN)]
+    everything = Section("All parameters", table=table, folded=True)
+    if doubtful.empty:
+        return [everything]
+    text = "These values are not printed in the source, and you did not give them. Check that they suit your lake."
+    return [Section("Assumptions", text, table=doubtful, folded=len(doubtful) > 30), everything]
+
+
+def _parameter_table(
+    model: Model, scenarios: Sequence[Scenario], document: Mapping[str, Any]
+) -> pd.DataFrame:
+    sample = [*scenarios[:: -(-len(scenarios) // _MOST_COMPARED)], scenarios[-1]]
+    texts = [{key: value_text(d, value) for key, d, value in walk(s.parameters)} for s in sample]
+    named = document.get("sweep", {}).get("scenario", {})
+    given = [*flattened(document.get("parameters", {})), *flattened(document.get("sweep", {}))]
+    given += [key for table in named.values() for key in flattened(table)]
+    first = scenarios[0].labels
+    preset = named.get(first.get("scenario"), {}).get("preset") or first.get("preset")
+    preset = preset if preset in model.presets else document.get("preset")
+    before = {key: value_text(d, v) for key, d, v in walk(preset_parameters(model, preset))}
+    rows = []
+    for key, declaration, value in walk(scenarios[0].parameters):
+        values = list(dict.fromkeys(text[key] for text in texts if key in text))
+        if value is None and declaration.kind.absent == "unused":
+            continue
+        source = source_of(model, key, declaration.source, preset)
+        changed = texts[0][key] != before.get(key, texts[0][key]) or (
+            key not in before and isinstance(value, Series)
+        )
+        if document.get("data") and changed:
+            source = "your data"
+        if any(overlaps(key, other) for other in given):
+            source = "your study"
+        shown = " | ".join(values) if len(values) <= 3 else "varies by scenario"
+        rows.append((key, shown, source, declaration.meaning))
+    return pd.DataFrame(rows, columns=["parameter", "value", "source", "meaning"], dtype=str)

@@ -1,0 +1,95 @@
+"""Plots as recipes. Each has one panel, so that it stays legible on a phone."""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from jaxfish.contract import units
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Okabe and Ito's palette, which readers with colour blindness can tell apart.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#b8a800")
+_STYLE: dict[Any, Any] = {
+    "font.size": 11,
+    "legend.fontsize": 9.5,
+    "legend.frameon": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "text.parse_math": False,  # a $ in a user's label is a dollar sign
+    "svg.hashsalt": "jaxfish",
+}
+
+
+@dataclass(frozen=True)
+class Plot:
+    """`draw` fills the axes; `x` and `y` are their labels, with units. Labelled lines get a legend."""
+
+    caption: str
+    x: str
+    y: str
+    draw: Callable[["Axes"], Any]
+    height: float = 3.4  # inches
+
+
+def axis_label(quantity: str, unit: str) -> str:
+    return f"{quantity} ({units.pretty(unit)})" if unit not in ("", "1") else quantity
+
+
+def svg(plot: Plot) -> bytes:
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    style = _STYLE | {"axes.prop_cycle": matplotlib.rcsetup.cycler(color=COLOURS)}
+    with matplotlib.rc_context(style), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure((5.0, plot.height), layout="constrained")
+        axes = figure.subplots()
+        plot.draw(axes)
+        axes.set(xlabel=textwrap.fill(plot.x, 52), ylabel=textwrap.fill(plot.y, 36))
+        _plain_log_ticks(axes)
+        _legend(axes)
+        image = io.BytesIO()
+        figure.savefig(image, format="svg", metadata={"Date": None, "Creator": None}, dpi=150)
+    return image.getvalue()
+
+
+def _plain_log_ticks(axes: "Axes") -> None:
+    """Logarithmic axes would label their ticks with maths, which is switched off."""
+    from matplotlib import ticker
+
+    for axis in (axes.xaxis, axes.yaxis):
+        if axis.get_scale() == "log":
+            low, high = sorted(axis.get_view_interval())
+            if high < 300 * low:
+                axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+            axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:g}"))
+            axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def _legend(axes: "Axes") -> None:
+    """Above the axes, where it hides no data."""
+    handles, labels = axes.get_legend_handles_labels()
+    if not handles or axes.get_legend():
+        return
+    labels = [
+        textwrap.fill(textwrap.shorten(label, 110, placeholder="…") or label[:50], 56)
+        for label in labels
+    ]
+    columns = max(1, min(4, 58 // (max(map(len, labels)) + 7)))
+    figure = axes.get_figure(root=True)
+    assert figure is not None
+    figure.legend(
+        handles,
+        labels,
+        loc="outside upper center",
+        ncols=columns,
+        columnspacing=1.2,
+        handlelength=1.6,
+    )
+    lines = -(-sum(label.count("\n") + 1 for label in labels) // columns)
+    figure.set_figheight(figure.get_figheight() + 0.2 * lines)

@@ -1,0 +1,64 @@
+"""What every workflow returns."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+import xarray as xr
+
+from jaxfish.io import results
+from jaxfish.io.filled_study import study_files
+from jaxfish.io.study import Study
+from jaxfish.report.page import Page, render
+
+
+@dataclass(eq=False, repr=False)
+class Result:
+    """The outcome of a run, a fit or an analysis.
+
+    Attributes:
+        tables: by file name without `.csv`. The first is the main one.
+        data: labelled arrays with units, as `results.nc` holds them.
+        notices: all that the user should know about it.
+        study: the study that it came from, if any.
+    """
+
+    tables: Mapping[str, pd.DataFrame]
+    data: xr.Dataset
+    make_page: Callable[[], Page]
+    notices: list[str] = field(default_factory=list)
+    study: Study | None = None
+    extra_files: Mapping[str, results.Content] = field(default_factory=dict)
+
+    @cached_property
+    def page(self) -> Page:
+        return self.make_page()
+
+    @property
+    def answer(self) -> str:
+        """The result in a sentence or two."""
+        return self.page.answer
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        return self.tables["summary"]
+
+    @property
+    def estimates(self) -> pd.DataFrame:
+        return self.tables["estimates"]
+
+    def save(self, folder: str | Path, *, overwrite: bool = False) -> None:
+        """Write the tables, `results.nc`, `report.html` and the study that repeats them."""
+        study = self.study
+        results.refuse_occupied(Path(folder), overwrite=overwrite, study=study and study.path)
+        origin = {"model": study.model.name, "seed": study.seed} if study else {}
+        files: dict[str, results.Content] = {f"{name}.csv": t for name, t in self.tables.items()}
+        files |= study_files(study) if study else {}
+        files[results.RESULTS_FILE] = results.stamped(self.data, **origin)
+        files["report.html"] = render(self.page, self.notices)
+        results.write_folder(Path(folder), {**files, **self.extra_files}, overwrite=overwrite)
+
+    def __repr__(self) -> str:
+        return f"{self.answer}\n\n{next(iter(self.tables.values()))}"
