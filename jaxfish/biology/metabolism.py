@@ -1,0 +1,75 @@
+"""The rates of the Wisconsin bioenergetics model (Hanson et al. 1997; Deslauriers et al. 2017).
+
+Masses are g wet, temperatures °C and energies J. Rates are per g of fish and per day.
+"""
+
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax.scipy.special import logit
+from jaxtyping import Array, ArrayLike
+
+OXYCALORIFIC = 13_560.0  # J per g of oxygen
+COLDEST_DIGESTION = 0.1  # °C; the losses' T^b has no value at or below freezing
+
+
+class Budget(NamedTuple):
+    """Where food goes, in the unit in which it was given."""
+
+    egestion: Array
+    excretion: Array
+    digestion: Array
+    retained: Array
+
+
+def ramp(temperature: ArrayLike, start: ArrayLike, end: ArrayLike, level: ArrayLike) -> Array:
+    """The logistic curve that is `level` at `start` and 0.98 at `end` (Thornton and Lessem 1978).
+
+    One rising and one falling ramp, multiplied, give the appetite of a cold-water fish.
+    """
+    along = jnp.subtract(temperature, start) / jnp.subtract(end, start)
+    return jax.nn.sigmoid(logit(level) + (logit(0.98) - logit(level)) * along)
+
+
+def exponential(
+    temperature: ArrayLike, linear: ArrayLike, square: ArrayLike = 0.0, cube: ArrayLike = 0.0
+) -> Array:
+    """exp(a T + b T² + c T³)."""
+    t = jnp.asarray(temperature)
+    return jnp.exp(t * (linear + t * (square + t * cube)))
+
+
+def loss_share(
+    temperature: ArrayLike,
+    p: ArrayLike,
+    coefficient: ArrayLike,
+    temperature_exponent: ArrayLike,
+    feeding_exponent: ArrayLike,
+) -> Array:
+    """a T^b exp(g p): the share egested or excreted at the feeding level p (Elliott 1976).
+
+    T must be above 0.
+    """
+    at_temperature = coefficient * jnp.power(temperature, temperature_exponent)
+    return at_temperature * jnp.exp(jnp.multiply(feeding_exponent, p))
+
+
+def with_indigestible(egested: ArrayLike, indigestible: ArrayLike) -> Array:
+    """z + (1 - z)(h - 0.1) / 0.9: egestion h, measured on prey that were 10% indigestible,
+    for a diet whose indigestible share is z (Stewart et al. 1983)."""
+    return indigestible + jnp.subtract(1, indigestible) * (jnp.subtract(egested, 0.1) / 0.9)
+
+
+def budget(food: ArrayLike, egested: ArrayLike, excreted: ArrayLike, sda: ArrayLike) -> Budget:
+    """F = f C, U = u (C - F), S = SDA (C - F), and the rest, for respiration and growth."""
+    egestion = jnp.multiply(food, egested)
+    absorbed = food - egestion
+    excretion, digestion = absorbed * excreted, absorbed * sda
+    return Budget(egestion, excretion, digestion, absorbed - excretion - digestion)
+
+
+def mass_on_line(energy: ArrayLike, intercept: ArrayLike, slope: ArrayLike) -> Array:
+    """The mass W of a body whose energy is W (a + b W), in a form that holds for b = 0."""
+    root = jnp.sqrt(jnp.square(intercept) + 4 * jnp.multiply(slope, energy))
+    return jnp.multiply(2, energy) / (intercept + root)
