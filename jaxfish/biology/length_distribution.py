@@ -1,0 +1,65 @@
+"""Normally distributed lengths, cut into intervals. Units are the caller's."""
+
+import functools
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array
+from jax.typing import ArrayLike
+
+# Hart et al. (1968), approximation 5666, highest power first.
+_NUMERATOR = (
+    0.0352624965998911, 0.700383064443688, 6.37396220353165, 33.912866078383,
+    112.079291497871, 221.213596169931, 220.206867912376,
+)  # fmt: skip
+_DENOMINATOR = (
+    0.0883883476483184, 1.75566716318264, 16.064177579207, 86.7807322029461,
+    296.564248779674, 637.333633378831, 793.826512519948, 440.413735824752,
+)  # fmt: skip
+_FARTHEST = 40.0  # SDs; the density underflows before this
+
+
+class Portion(NamedTuple):
+    """The fish in a range of lengths: ∫ f(L) dL and ∫ L f(L) dL over it."""
+
+    share: Array
+    length: Array
+
+    def without(self, other: "Portion") -> "Portion":
+        return Portion(self.share - other.share, self.length - other.length)
+
+    def mean_length(self, otherwise: ArrayLike) -> Array:
+        """Their mean length, or `otherwise` where rounding leaves too few fish to tell it."""
+        enough = (self.share > 64 * jnp.finfo(self.share.dtype).eps) & (self.length > 0)
+        return jnp.where(enough, self.length, otherwise) / jnp.where(enough, self.share, 1)
+
+
+def longer_than(edge: ArrayLike, mean: ArrayLike, sd: ArrayLike) -> Portion:
+    """Share Q(z) and summed length μ Q(z) + σ φ(z) of the fish above z = (edge - μ) / σ."""
+    z = (jnp.asarray(edge) - mean) * (1 / jnp.asarray(sd))
+    share = upper_tail(z)
+    return Portion(share, share * mean + _density(z) * sd)
+
+
+@jax.custom_jvp
+def upper_tail(z: Array) -> Array:
+    """P(Z > z) of the standard normal, to 1e-15. Unlike `erfc`, it vectorises on a CPU."""
+    distance = jnp.minimum(jnp.abs(z), _FARTHEST)
+    ratio = _polynomial(_NUMERATOR, distance) / _polynomial(_DENOMINATOR, distance)
+    tail = _density(z) * math.sqrt(2 * math.pi) * ratio
+    return jnp.where(z > 0, tail, 1 - tail)
+
+
+upper_tail.defjvps(lambda tangent, _, z: -_density(z) * tangent)
+
+
+def _density(z: Array) -> Array:
+    return jnp.exp(-0.5 * z * z) * (1 / math.sqrt(2 * math.pi))
+
+
+def _polynomial(coefficients: Sequence[float], x: Array) -> Array:
+    first, second, *rest = coefficients
+    return functools.reduce(lambda total, c: total * x + c, rest, first * x + second)

@@ -1,0 +1,27 @@
+"""Size limits and seasons in a recreational fishery (the S.L.R.A. thesis on Michigan bluegill)."""
+
+from jaxfish.contract.model import Model
+from jaxfish.models.size_limit import outputs
+from jaxfish.models.size_limit.bluegill import PRESETS
+from jaxfish.models.size_limit.parameters import SizeLimit
+from jaxfish.models.size_limit.simulation import simulate
+from jaxfish.models.size_limit.tables import TABLES
+
+__all__ = ["MODEL", "simulate"]
+
+MODEL = Model(
+    name="size-limit",
+    summary="What a size limit does to a fish stock and its catch",
+    references=(
+        "The Size Limit Regulation Analysis (S.L.R.A.) thesis, on a 7-inch maximum for Michigan "
+        "bluegill. The copy used names no author or year.",
+    ),
+    defaults=SizeLimit(),
+    simulate=simulate,
+    outputs=outputs.OUTPUTS,
+    coordinates=outputs.coordinates,
+    presets=PRESETS,
+    tables=TABLES,
+    stochastic=lambda p: p.recruitment_sd is not None,
+    width=lambda p: len(p.ages) * (len(p.length_groups) + 1) * max(1, outputs.years_followed(p)),
+)

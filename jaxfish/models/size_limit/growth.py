@@ -1,0 +1,81 @@
+"""The lengths and weights of each age through a year, in mm and kg."""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jax import Array
+from jax.typing import ArrayLike
+
+from jaxfish.biology.growth_curves import ford, von_bertalanffy, weight_at_length
+from jaxfish.biology.length_distribution import Portion
+from jaxfish.models.size_limit.parameters import SizeLimit
+
+_MOST_STUNTED = 0.05  # of the unfished length, which keeps lengths positive under any crowding
+
+
+class Lengths(NamedTuple):
+    """Mean and SD of each age at the count, and what each gains by the next."""
+
+    mean: Array
+    sd: Array
+    mean_gain: Array
+    sd_gain: Array
+
+    def after(self, grown: ArrayLike) -> tuple[Array, Array]:
+        """Mean and SD once a share of the year's growth is done (thesis eqs 39 and 43)."""
+        return self.mean + grown * self.mean_gain, self.sd + grown * self.sd_gain
+
+
+class Curve(NamedTuple):
+    """For each age and one more: unfished length, SD ÷ mean, and mm lost per unit of ln fry."""
+
+    mean: Array
+    cv: Array
+    stunting: Array
+
+    def lengths(self, strength: ArrayLike) -> Lengths:
+        """The lengths of year classes whose ln(fry ÷ unfished fry) is `strength`."""
+        now, then = (
+            jnp.maximum(self.mean[s] - self.stunting[s] * strength, _MOST_STUNTED * self.mean[s])
+            for s in (slice(None, -1), slice(1, None))
+        )
+        sd = now * self.cv[:-1]
+        return Lengths(now, sd, then - now, then * self.cv[1:] - sd)
+
+
+def curve(p: SizeLimit) -> Curve:
+    """A head start of d at the first age is d k^n after n years, by Ford's equation (40)."""
+    years = jnp.arange(len(p.ages) + 1.0)
+    if (given := p.von_bertalanffy) is not None:
+        ages = p.first_age + years
+        mean = von_bertalanffy(ages, given.asymptote, given.coefficient, given.age_at_zero)
+        cv, k = jnp.full_like(mean, given.length_cv), jnp.exp(-given.coefficient)
+    else:
+        listed = jnp.asarray(p.length_at_age)
+        k, beyond = _beyond_the_table(p, listed)
+        mean, cv = jnp.append(listed, jnp.maximum(beyond, listed[-1])), p.length_sd / listed
+        cv = jnp.append(cv, cv[-1])
+    return Curve(mean, cv, p.growth_dependence * jnp.exp(years * jnp.log(k)))
+
+
+def weight(p: SizeLimit, length: ArrayLike) -> Array:
+    return weight_at_length(length, p.weight.in_kg_and_mm, p.weight.exponent)
+
+
+def mass(p: SizeLimit, fish: Portion, typical_length: Array) -> Array:
+    """Their share × the weight at their mean length (thesis eqs 53 to 56)."""
+    return fish.share * weight(p, fish.mean_length(typical_length))
+
+
+def _beyond_the_table(p: SizeLimit, lengths: Array) -> tuple[ArrayLike, Array]:
+    """Ford's k and the length a year after the last age, from Walford's line unless given."""
+    if p.ford is not None:
+        return p.ford.coefficient, ford(lengths[-1], p.ford.asymptote, p.ford.coefficient)
+    if len(lengths) == 1:
+        return 1.0, lengths[-1]
+    this, following = lengths[:-1], lengths[1:]
+    spread = this - this.mean()
+    variance = spread @ spread
+    slope = jnp.where(variance > 0, spread @ following / jnp.where(variance > 0, variance, 1), 1)
+    k = jnp.clip(slope, 0.01, 1)
+    return k, following.mean() + k * (lengths[-1] - this.mean())

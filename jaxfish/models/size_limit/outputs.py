@@ -1,0 +1,92 @@
+"""What the size-limit model returns."""
+
+import dataclasses
+from itertools import pairwise
+
+from jaxfish.contract.model import Coordinate, Output
+from jaxfish.models.size_limit.bluegill import INCH
+from jaxfish.models.size_limit.parameters import SizeLimit
+
+COLLAPSE = 0.1  # of unfished recruitment
+# Noise has no equilibrium, so the stock is followed for this many lifetimes from the steady one.
+_SETTLING_LIFETIMES = 3
+
+_TOTALS = {
+    "fish": Output("Fish at the yearly count"),
+    "harvested": Output("Fish kept in the year"),
+    "harvest_weight": Output("Weight of the fish kept", "kg", us="lb"),
+    "released": Output("Fish caught and let go, with those that then die"),
+    "released_weight": Output("Weight of the fish let go", "kg", us="lb"),
+    "hooking_deaths": Output("Released fish that die of it"),
+    "natural_deaths": Output("Fish that die of natural causes"),
+    "biomass": Output("Weight of the fish at the count", "kg", us="lb"),
+}
+_GROUP_COLUMNS = ("fish", "harvested", "released")
+BY_YEAR = {f"{name}_by_year": name for name in ("fish", "harvested", "harvest_weight", "released")}
+BY_YEAR["fish_by_year_and_group"] = "fish_by_group"
+
+
+def _along(name: str, *dims: str, columns: bool = False) -> Output:
+    return dataclasses.replace(_TOTALS[name], dims=dims, columns=columns)
+
+
+OUTPUTS = {
+    **dict(list(_TOTALS.items())[:6]),
+    "fish_by_group": _along("fish", "group", columns=True),
+    "mean_length_harvested": Output(
+        "Mean length of the fish kept", "mm", us="in", undefined="no fish was kept"
+    ),
+    "proportional_size_distribution": Output(
+        "Fish of quality size per 100 of stock size", undefined="no fish is of stock size"
+    ),
+    "spawning_potential_ratio": Output("Lifetime eggs of a recruit ÷ unfished, at unfished growth"),
+    **_TOTALS,
+    "caught": Output("Fish kept or let go"),
+    "illegal_harvest": Output("Fish kept against the rules, which harvested includes"),
+    "aged_out": Output("Fish that outlive the last age, and so leave the model"),
+    "recruits": Output("Fish of the first age"),
+    "fall_fry": Output("Fry from the year's eggs, by Ricker's curve"),
+    "collapsed": Output("Whether recruitment is under a tenth of the unfished", boolean=True),
+    "cycles": Output("Whether the stock swings about its equilibrium for ever", boolean=True),
+    **{f"{n}_by_group": _along(n, "group", columns=n in _GROUP_COLUMNS) for n in _TOTALS},
+    **{f"{n}_by_age": _along(n, "age") for n in _TOTALS},
+    "mean_length_by_age": Output("Mean length at the count", "mm", us="in", dims=("age",)),
+    "length_sd_by_age": Output("SD of length at the count", "mm", us="in", dims=("age",)),
+    **{name: _along(n, "year") for name, n in BY_YEAR.items() if n in _TOTALS},
+    "fish_by_year_and_group": _along("fish", "year", "group"),
+    "collapse_warning": Output(
+        warning="The stock collapses: recruitment falls below a tenth of the unfished. "
+        "Set `years` to see how fast."
+    ),
+    "cycle_warning": Output(
+        warning="The stock cycles and never settles. The figures are the unstable equilibrium "
+        "that it swings about; set `years` to see the swings."
+    ),
+    "barren": Output(
+        error="No fish lives to spawn, even without fishing. Lower spawning.mature_length or "
+        "natural_mortality, or check the eggs of a female."
+    ),
+    "unsolved": Output(
+        warning="No equilibrium was found, so these figures are unreliable. Set `years` instead."
+    ),
+}
+
+
+def years_followed(p: SizeLimit) -> int:
+    """0 for a steady state."""
+    return p.years or (0 if p.recruitment_sd is None else _SETTLING_LIFETIMES * p.ages[-1])
+
+
+def coordinates(p: SizeLimit, system: str) -> dict[str, Coordinate]:
+    unit, size = ("in", INCH) if system == "us" else ("mm", 1.0)
+    edges = [f"{edge / size:.5g}" for edge in p.length_groups]
+    groups = [
+        f"under {edges[0]}",
+        *(f"{a} to {b}" for a, b in pairwise(edges)),
+        f"over {edges[-1]}",
+    ]
+    return {
+        "age": Coordinate(p.ages, "year"),
+        "group": Coordinate([f"{group} {unit}" for group in groups]),
+        "year": Coordinate(range(1, years_followed(p) + 1)),
+    }

@@ -1,0 +1,124 @@
+"""The size-limit model's parameters. Sources are the thesis unless they say otherwise."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from jaxfish.contract import declare
+from jaxfish.contract.declare import number
+from jaxfish.contract.parameters import Parameters
+from jaxfish.models.size_limit import checks, rules, species
+from jaxfish.models.size_limit.bluegill import ACRE, INCH, MEDIUM
+from jaxfish.models.size_limit.rules import LENGTH, SHARE, Before, Limit
+from jaxfish.models.size_limit.seasons import Seasons, months
+from jaxfish.models.size_limit.species import Ford, Spawning, VonBertalanffy, Weight, by_age, share
+
+_BY_AGE: dict[str, Any] = {**LENGTH, "low": 1e-6, "absent": "unused"}
+
+
+class SizeLimit(Parameters):
+    limit: Limit = rules.limit("The size limit")
+    closed: np.ndarray = months("Months with no fishing")
+    release_only: np.ndarray = months("Months in which every fish is protected")
+
+    fishing_rate: float = share(
+        0.2, "Share of catchable fish caught in a year, were there no other deaths", "printed"
+    )
+    protected_fishing_rate: float | None = number(
+        None, "The same for fish of protected sizes", absent="same", **SHARE
+    )
+    release_death: float = share(0.2, "Share of released fish that die of it", "printed")
+    voluntary_release: float = share(0, "Share of legal fish caught that are let go", "printed")
+    noncompliance: float = share(0, "Share of fishing that ignores what is protected", "printed")
+    effort_scale: float = number(
+        1, "Multiplies effort; 0.928 reproduces the thesis's tables", low=0, high=4
+    )
+    effort_shift: float = share(0, "Share of closed months' effort that moves to open months")
+    catchable_length: float = number(
+        3.5 * INCH, "Shorter fish are not caught", "inferred", **LENGTH
+    )
+
+    area: float = number(100 * ACRE, "Area of the lake", "printed", unit="ha", low=1e-4, high=1e9)
+    recruit_density: float = number(
+        MEDIUM.recruits / ACRE,
+        "Fish of the first age when unfished",
+        "printed: Table 3, medium growth",
+        unit="1/ha",
+        low=1e-6,
+        high=1e9,
+    )
+    first_age: int = declare.integer(1, "The age at which fish enter", low=1, high=50)
+    length_at_age: np.ndarray | None = by_age(
+        np.multiply(MEDIUM.lengths, INCH), "Mean length at each age when unfished", **_BY_AGE
+    )
+    length_sd: np.ndarray | None = by_age(np.multiply(MEDIUM.sds, INCH), "Its SD", **_BY_AGE)
+    von_bertalanffy: VonBertalanffy | None = species.optional(
+        VonBertalanffy(),
+        "Instead of those two: asymptote, coefficient, age_at_zero, length_cv and last_age",
+        "unused",
+    )
+    ford: Ford | None = species.optional(
+        Ford(),
+        "coefficient and asymptote, for the last year's growth and for catching up",
+        "fitted",
+    )
+    natural_mortality: np.ndarray = by_age(
+        MEDIUM.mortality, "Share dying in a year, were there no fishing", **SHARE
+    )
+    natural_mortality_scale: float = number(
+        1, "Multiplies the instantaneous natural mortality of every age", low=0, high=100
+    )
+    weight: Weight = declare.group(
+        species.BLUEGILL_WEIGHT, "Weight at length", "printed: Table 4, medium growth", whole=True
+    )
+    seasons: Seasons = declare.group(Seasons(), "How the year's rates are spread over months")
+
+    recruitment: str = declare.choice(
+        ("constant", "variable"), "The same recruits each year, or in proportion to Ricker's fry"
+    )
+    spawning: Spawning = declare.group(Spawning(), "Eggs and fry")
+    growth_dependence: float = number(
+        0.28716 * INCH,
+        "Length that recruits lose for each unit of ln fry",
+        "inferred: the printed slope, applied to fry ÷ unfished fry",
+        **LENGTH,
+    )
+    cannibalism: float = number(
+        0, "c in fry survival exp(-c × large fish ÷ area)", unit="ha", low=0, high=1000
+    )
+    cannibal_length: float = number(7 * INCH, "Fish eat fry from this length", "printed", **LENGTH)
+    recruitment_sd: float | None = number(
+        None, "SD among years of ln recruits, whose mean is kept", low=0, high=3, absent="none"
+    )
+
+    years: int | None = declare.integer(
+        None, "Follow the stock and report this year", low=1, high=1000, absent="equilibrium"
+    )
+    before: Before | None = species.optional(
+        Before(), "With years, start from the equilibrium under these former rules", "unfished"
+    )
+    length_groups: np.ndarray = declare.numbers(
+        [3 * INCH, 5 * INCH, 7 * INCH], "Lengths that divide the reported groups", **LENGTH
+    )
+    stock_length: float = number(
+        3 * INCH, "Stock size, for the size distribution", "assumed: usual for bluegill", **LENGTH
+    )
+    quality_length: float = number(
+        6 * INCH, "Quality size, for the size distribution", "assumed: usual for bluegill", **LENGTH
+    )
+
+    @property
+    def ages(self) -> range:
+        if self.von_bertalanffy is not None:
+            return range(self.first_age, self.von_bertalanffy.last_age + 1)
+        return range(self.first_age, self.first_age + np.shape(self.length_at_age)[-1])
+
+    def interpret(self, raw: Any, key: str) -> tuple["SizeLimit", Any]:
+        """A growth curve takes the place of the lengths that a preset or the defaults list."""
+        if isinstance(raw, Mapping) and isinstance(raw.get("von_bertalanffy"), Mapping):
+            return self.replace(dict.fromkeys(("length_at_age", "length_sd", "ford"))), raw
+        return self, raw
+
+    def check(self, key: str) -> None:
+        checks.check(self)

@@ -1,0 +1,102 @@
+"""The stock at its equilibrium, or followed from year to year."""
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+from jaxtyping import PRNGKeyArray
+
+from jaxfish.contract.model import Outputs
+from jaxfish.models.size_limit.equilibrium import equilibrium, per_recruit
+from jaxfish.models.size_limit.fishery import Fishery
+from jaxfish.models.size_limit.outputs import BY_YEAR, COLLAPSE, years_followed
+from jaxfish.models.size_limit.parameters import SizeLimit
+from jaxfish.models.size_limit.renewal import FEWEST_EGGS, Parents, Renewal, survivorship
+from jaxfish.models.size_limit.tally import tally
+
+
+def simulate(parameters: SizeLimit, key: PRNGKeyArray) -> Outputs:
+    """A year of the fishery: at equilibrium, or the last of `years`. Lengths in mm, weights in kg.
+
+    `key` matters only with `recruitment_sd`.
+    """
+    p = _as_arrays(parameters)
+    fishery = Fishery.of(p)
+    renewal, first_generation = Renewal.of(fishery), per_recruit(fishery, 0.0)
+    if p.years is None:
+        strength, cycles, unsolved = equilibrium(fishery, renewal, first_generation)
+        noisy = p.recruitment_sd is not None
+        outputs = (
+            _path(fishery, renewal, _steady_fish(fishery, renewal, strength), strength, key)
+            if noisy
+            else _steady_year(fishery, renewal, strength)
+        )
+        outputs |= dict.fromkeys(("cycles", "cycle_warning"), cycles.astype(float))
+    else:
+        fish, strength, unsolved = _start(fishery, renewal)
+        outputs = _path(fishery, renewal, fish, strength, key)
+    return outputs | {
+        "spawning_potential_ratio": renewal.relative_eggs(first_generation.total()),
+        "collapse_warning": outputs["collapsed"],
+        "barren": (renewal.parents.eggs < 1e6 * FEWEST_EGGS).astype(float),
+        "unsolved": unsolved,
+    }
+
+
+def _as_arrays(p: SizeLimit) -> SizeLimit:
+    """Under `shard_map`, adding a zero of each makes all vary alike, as loops demand."""
+    p = jax.tree.map(lambda x: jnp.asarray(x, float), p)
+    kinds = {jax.typeof(x).manual_axis_type: x for x in jax.tree.leaves(p)}
+    if len(kinds) == 1:
+        return p
+    zero = sum(jnp.zeros_like(x, shape=()) for x in kinds.values())
+    return jax.tree.map(lambda x: x + zero, p)
+
+
+def _steady_fish(fishery: Fishery, renewal: Renewal, strength: Array) -> Array:
+    survival = fishery.survival(fishery.curve.lengths(strength))
+    return renewal.surviving_recruits(strength) * survivorship(survival)
+
+
+def _steady_year(fishery: Fishery, renewal: Renewal, strength: Array) -> Outputs:
+    lengths, recruits = fishery.curve.lengths(strength), renewal.surviving_recruits(strength)
+    flows = fishery.year(lengths)
+    outputs = tally(renewal, recruits * survivorship(flows["survivors"]), lengths, flows)
+    return outputs | {"collapsed": (recruits < COLLAPSE).astype(float)}
+
+
+def _start(fishery: Fishery, renewal: Renewal) -> tuple[Array, Array, Array]:
+    """The fish in year 1, the strength of their year classes, and whether that went unsolved."""
+    p, zero = fishery.p, jnp.zeros_like(renewal.fish[0])
+    if p.before is None:
+        return renewal.fish, zero, zero
+    former = Fishery.of(p.replace({k: v for k, v in vars(p.before).items() if v is not None}))
+    strength, _, unsolved = equilibrium(former, renewal, per_recruit(former, 0.0))
+    return _steady_fish(former, renewal, strength), strength, unsolved
+
+
+def _path(
+    fishery: Fishery, renewal: Renewal, fish: Array, strength: Array, key: PRNGKeyArray
+) -> Outputs:
+    """The last year's outputs, and a few of them for every year."""
+    p, years = fishery.p, years_followed(fishery.p)
+    young = p.first_age - 1  # year classes that have hatched but not yet entered
+
+    def step(state: tuple[Array, Array], luck: Array) -> tuple[tuple[Array, Array], Outputs]:
+        fish, strengths = state
+        lengths = fishery.curve.lengths(strengths[young:])
+        flows = fishery.year(lengths)
+        outputs = tally(renewal, fish, lengths, flows)
+        outputs["collapsed"] = (renewal.recruits(strengths[young:]).mean() < COLLAPSE).astype(float)
+        newest = renewal.strength(Parents.by_age(p, fish, lengths).total())
+        strengths = jnp.append(newest, strengths[:-1])
+        recruits = renewal.surviving_recruits(strengths[young]) * luck
+        return (jnp.append(recruits, (fish * flows["survivors"])[:-1]), strengths), outputs
+
+    luck = jnp.ones(years)
+    if (sd := p.recruitment_sd) is not None:
+        luck = jnp.exp(sd * jax.random.normal(key, (years,)) - sd**2 / 2)
+    zero = jnp.zeros_like(luck[0])
+    start = (fish + zero, jnp.full(young + len(p.ages), strength + zero))
+    every_year = lax.scan(step, start, luck)[1]
+    last = {name: values[-1] for name, values in every_year.items()}
+    return last | {name: every_year[source] for name, source in BY_YEAR.items()}
