@@ -24,6 +24,7 @@ _SPELLINGS = (
     ("²", "2"),
     ("³", "3"),
     ("·", " "),
+    (r"(?i)% ?BW\b", "%"),  # a ration as a percentage of body weight
     (r"(?i)\bper\b", "/"),
     (rf"(?i)^(?:{_COUNT_WORDS})\s*(?=/|\w+\^?-\d)", ""),
     (r"(?<=[a-zA-Z])(-?\d)\b", r"^\1"),
