@@ -35,11 +35,7 @@ class RunView:
         return range(0, len(self.scenarios), -(-len(self.scenarios) // len(COLOURS)))
 
     def name(self, scenario: int) -> str:
-        """A scenario's labels, or "" if it has none."""
-        return ", ".join(
-            str(label) if _speaks_for_itself(key, label) else f"{key} {label}"
-            for key, label in self.scenarios[scenario].labels.items()
-        )
+        return scenario_name(self.scenarios[scenario].labels)
 
     def unit(self, variable: str) -> str:
         unit = self.data[variable].attrs.get("units", "")
@@ -76,6 +72,14 @@ class RunView:
         if len(self.drawn) < len(self.scenarios):
             caption += f" {len(self.drawn)} of the {len(self.scenarios):,} scenarios are drawn."
         return Plot(caption, axis_label(x, self.unit(dim)), axis_label(y, self.unit(output)), draw)
+
+
+def scenario_name(labels: Mapping[str, Any]) -> str:
+    """A scenario's labels, or "" if it has none."""
+    return ", ".join(
+        str(label) if _speaks_for_itself(key, label) else f"{key} {label}"
+        for key, label in labels.items()
+    )
 
 
 def _speaks_for_itself(key: str, label: Any) -> bool:
