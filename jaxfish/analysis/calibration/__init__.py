@@ -1,0 +1,1 @@
+"""Fitting any model's parameters to observations of its outputs, on the inference core."""

@@ -1,0 +1,120 @@
+"""The study with its free values filled in, and their joint uncertainty beside them."""
+
+import contextvars
+import dataclasses
+import functools
+import math
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from jaxfish.analysis.calibration.estimates import Joint
+from jaxfish.analysis.calibration.free import Free, named, with_values
+from jaxfish.contract import units
+from jaxfish.contract.keys import nested, with_key
+from jaxfish.contract.messages import InputError, Notice, listing, notify
+from jaxfish.contract.parameters import check_all
+from jaxfish.contract.tables import Scenario
+from jaxfish.io.study import Study, load_study
+from jaxfish.io.uncertain import made_certain
+
+
+def fitted_study(study: Study, free: Sequence[Free], values: np.ndarray, joint: Joint) -> Study:
+    """Its scenarios hold the estimates, and a run of it draws them from `joint`."""
+    document = dict(study.document)
+    if document.get("replicates") == 1:
+        del document["replicates"]  # one draw would hide the uncertainty
+    for one, value in zip(free, values, strict=True):
+        for key, factor in one.factors.items():
+            document = _with_value(document, key, one.where, _written(factor * value, one.unit))
+    document["uncertain"] = _uncertain(document.get("uncertain", {}), free, joint)
+    parameters = with_values([scenario.parameters for scenario in study.scenarios], free, values)
+    try:
+        # The study's own notices have been given once already.
+        with warnings.catch_warnings(action="ignore", category=Notice):
+            loaded = contextvars.Context().run(_checked, document, study, parameters)
+    except InputError as error:
+        found = listing(f"{one.name} = {x:.4g}" for one, x in zip(free, values, strict=True))
+        raise InputError(
+            f"The model refuses the best fit ({found}): {error} "
+            "Narrow the bounds under [calibrate.free], or free other values."
+        ) from None
+    _report_unwritten(loaded, free, parameters)
+    scenarios = [Scenario(s.labels, p) for s, p in zip(study.scenarios, parameters, strict=True)]
+    return dataclasses.replace(loaded, scenarios=scenarios)
+
+
+def _checked(document: Mapping[str, Any], study: Study, parameters: Sequence[Any]) -> Study:
+    for each in parameters:
+        check_all(each)
+    return load_study(document, folder=study.folder)
+
+
+def _written(value: float, unit: str) -> Any:
+    return units.quantity_text(value, unit) if unit else float(value)
+
+
+def _with_value(
+    document: dict[str, Any], key: str, where: Mapping[str, Any], value: Any
+) -> dict[str, Any]:
+    """A shared value goes under [parameters], and a named scenario's own value in its table."""
+    sweep = document.get("sweep", {})
+    tables = {name: nested(table) for name, table in sweep.get("scenario", {}).items()}
+    if not where:
+        document = with_key(document, f"parameters.{key}", value)
+        tables = {name: _without(table, key) for name, table in tables.items()}
+    elif where.keys() == {"scenario"} and where["scenario"] in tables:
+        tables[where["scenario"]] = with_key(tables[where["scenario"]], key, value)
+    return document | {"sweep": {**sweep, "scenario": tables}} if tables else document
+
+
+def _without(table: Mapping[str, Any], key: str) -> dict[str, Any]:
+    name, _, rest = key.partition(".")
+    if rest and isinstance(table.get(name), Mapping):
+        return {**table, name: _without(table[name], rest)}
+    return {other: value for other, value in table.items() if rest or other != name}
+
+
+def _uncertain(earlier: Mapping[str, Any], free: Sequence[Free], joint: Joint) -> dict[str, Any]:
+    """A tied key repeats the z of the value that it follows, between bounds scaled to suit."""
+    rows = [(i, key, factor) for i, one in enumerate(free) for key, factor in one.factors.items()]
+    index = [i for i, _, _ in rows]
+    stretch = np.array([factor if joint.scales[i] == "identity" else 1 for i, _, factor in rows])
+    shift = [math.log(factor) * (joint.scales[i] == "log") for i, _, factor in rows]
+    table: dict[str, Any] = {
+        "keys": [key for _, key, _ in rows],
+        "where": [dict(free[i].where) for i in index],
+        "units": [free[i].unit for i in index],
+        "scales": [joint.scales[i] for i in index],
+        "lower": [factor * free[i].parameter.lower for i, _, factor in rows],
+        "upper": [factor * free[i].parameter.upper for i, _, factor in rows],
+        "mean": (joint.mean[index] * stretch + shift).tolist(),
+    }
+    covariance = joint.covariance[np.ix_(index, index)] * np.outer(stretch, stretch)
+    kept = functools.reduce(made_certain, table["keys"], dict(earlier))
+    if before := kept.get("fitted"):
+        before = {"where": [{}] * len(before["keys"]), **before}
+        table = {name: [*before[name], *values] for name, values in table.items()}
+        covariance = block_diag(before["covariance"], covariance)
+    return kept | {"fitted": table | {"covariance": ((covariance + covariance.T) / 2).tolist()}}
+
+
+def _report_unwritten(loaded: Study, free: Sequence[Free], parameters: Sequence[Any]) -> None:
+    def holds(scenario: int, key: str) -> bool:
+        found = loaded.scenarios[scenario].parameters.get(key)
+        return found is not None and math.isclose(found, parameters[scenario].get(key))
+
+    absent = [
+        named(key, one.where)
+        for one in free
+        for key in one.factors
+        if not all(holds(scenario, key) for scenario in one.scenarios)
+    ]
+    if absent:
+        notify(
+            f"The fitted study holds {listing(absent)} only in [uncertain.fitted], from which a "
+            "run draws them. Keep that table if you edit the study."
+        )

@@ -1,0 +1,159 @@
+"""An entry of `[[calibrate.observed]]` as single records, whether it holds lists or a table."""
+
+import functools
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from jaxfish.contract.keys import flattened
+from jaxfish.contract.kinds import refuse_unknown
+from jaxfish.contract.messages import InputError, listing
+from jaxfish.io import data
+from jaxfish.io.calibration.labels import label_names, scenario_at
+from jaxfish.io.calibration.outputs import Outputs, Target
+from jaxfish.io.schema import Section, validated
+from jaxfish.io.study import Study
+from jaxfish.io.tables import Sheet, normalise
+
+_NUMBERS = ("value", "sd", "trials", "dispersion", "effort")
+
+
+class _Entry(Section):
+    output: str | None = None
+    likelihood: str = "normal"
+    where: dict[str, Any] = {}
+    at: dict[str, Any] = {}
+    value: Any = None
+    sd: Any = None
+    trials: Any = None
+    dispersion: Any = None
+    effort: Any = None
+
+    def numbers(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _NUMBERS if getattr(self, name) is not None}
+
+
+@dataclass(frozen=True)
+class Record:
+    """One observation as it was written. `key` says where, for messages."""
+
+    key: str
+    scenario: int
+    target: Target
+    likelihood: str
+    at: Mapping[str, Any]
+    numbers: Mapping[str, Any]
+    sample: Hashable
+
+
+def records(study: Study, raw: Any, outputs: Outputs, key: str) -> Iterator[Record]:
+    if not isinstance(raw, Mapping):
+        raise InputError(f"{key} must be a table, under a line that reads [[calibrate.observed]].")
+    own = _Entry.model_fields.keys()
+    refuse_unknown(raw, [*own, *(data.Entry.model_fields if "file" in raw else ["file"])], key)
+    entry = validated(_Entry, {name: raw[name] for name in own if name in raw}, key)
+    if "file" not in raw:
+        return _listed(study, entry, outputs, key)
+    source = {name: value for name, value in raw.items() if name not in own}
+    return _tabled(study, entry, source, outputs, key)
+
+
+def _listed(study: Study, entry: _Entry, outputs: Outputs, key: str) -> Iterator[Record]:
+    """A list gives a record for each item. A list without `at` runs along the whole axis."""
+    scenario = scenario_at(study.scenarios, flattened(entry.where), key)
+    target = outputs.named(entry.output, scenario, key)
+    if entry.value is None:
+        raise InputError(f"{key} needs a `value`, or a `file` of observations.")
+    at, numbers = dict(entry.at), entry.numbers()
+    unplaced = [dim for dim in target.axes if dim not in at]
+    if _is_list(entry.value) and len(unplaced) == 1:
+        axis = target.axes[unplaced[0]]
+        if len(axis.values) == len(entry.value):
+            at[unplaced[0]] = [f"{v} {axis.unit}" if axis.unit else v for v in axis.values]
+    lengths = {name: len(given) for name, given in (at | numbers).items() if _is_list(given)}
+    if lengths and set(lengths.values()) != {lengths.get("value")}:
+        found = listing(f"{name} has {n}" for name, n in ({"value": 1} | lengths).items())
+        raise InputError(f"{key}: each list needs one item for each value, but {found}.")
+    for i in range(lengths.get("value", 1)):
+        here, given = ({n: x[i] if _is_list(x) else x for n, x in t.items()} for t in (at, numbers))
+        place = f"{key}, item {i + 1}" if lengths else key
+        yield Record(place, scenario, target, entry.likelihood, here, given, key)
+
+
+def _is_list(raw: Any) -> bool:
+    return isinstance(raw, list | tuple | np.ndarray)
+
+
+def _tabled(
+    study: Study, entry: _Entry, source: Mapping[str, Any], outputs: Outputs, key: str
+) -> Iterator[Record]:
+    """`where` chooses rows, or the scenario where it names a label that is not a column."""
+    if entry.value is not None:
+        raise InputError(f"{key} has both a `value` and a `file`. Keep one of the two.")
+    labels = label_names(study.scenarios)
+    ((_, sheet),) = data.open_source({**source, "by": ()}, study.folder, key).parts
+    where = flattened(entry.where)
+    chosen = {name: x for name, x in where.items() if name in labels and not sheet.find(name)}
+    sheet = sheet.where({name: x for name, x in where.items() if name not in chosen})
+    by = source.get("by", ())
+    samples = [str(name) for name in (by if _is_list(by) else [by])]
+    labelled = [name for name in labels if sheet.find(name)]
+    named = ["output"] if entry.output is None and sheet.find("output") else []
+    for group, rows in sheet.groups(list(dict.fromkeys([*labelled, *named, *samples]))):
+        own = {name: _label(rows, name, group[name]) for name in labelled}
+        scenario = scenario_at(study.scenarios, chosen | own, f"{key}, {_row(rows, 0)}")
+        target = outputs.named(group.get("output", entry.output), scenario, key)
+        record = functools.partial(Record, scenario=scenario, likelihood=entry.likelihood)
+        for place, column_target, at, numbers in _rows(rows, entry, target, outputs.of(scenario)):
+            sample = (key, *group.values())
+            yield record(key=place, target=column_target, at=at, numbers=numbers, sample=sample)
+
+
+def _label(rows: Sheet, column: str, text: str) -> str:
+    unit = rows.unit(column)
+    return f"{rows.numbers(column)[0]} {unit}" if unit else text
+
+
+def _row(rows: Sheet, position: int) -> str:
+    return f"{rows.name}, row {rows.row_numbers[position]}"
+
+
+def _rows(
+    rows: Sheet, entry: _Entry, target: Target, known: Mapping[str, Target]
+) -> Iterator[tuple[str, Target, dict[str, Any], dict[str, Any]]]:
+    """The values lie under `value`, or under any of the output's names."""
+    spellings = [word for word, other in known.items() if other.name == target.name]
+    header = next((word for word in ("value", *spellings) if rows.find(word)), "value")
+    rows.require(header)
+    if header in known and known[header].kind.bare:
+        target = known[header]
+    columns = {"value": header} | {n: n for n in _NUMBERS[1:] if rows.find(n)}
+    for twice in columns.keys() & entry.numbers().keys():
+        raise InputError(f"`{twice}` is both in the study and a column of {rows.name}. Keep one.")
+    dims = [rows.require(dim) and dim for dim in target.axes if dim not in entry.at]
+    rows = rows.complete([*columns.values(), *dims])
+    unit = rows.unit(header)
+    if entry.likelihood in ("normal", "lognormal") and not (unit or target.kind.bare):
+        raise InputError(
+            f"{rows.name}: column '{rows.require(header)}' has no unit. Put it in the header, as "
+            f"in '{header} ({target.kind.unit})', or add units = {{ {normalise(header)} = "
+            f'"{target.kind.unit}" }} to the entry.'
+        )
+    numbers = {name: _cells(rows, column) for name, column in columns.items()}
+    if "sd" in numbers and entry.likelihood == "normal":
+        numbers["sd"] = _cells(rows, "sd", unit)
+    at = {
+        dim: rows.text(dim) if isinstance(target.axes[dim].values[0], str) else _cells(rows, dim)
+        for dim in dims
+    }
+    for i in range(len(rows)):
+        here, given = ({name: cells[i] for name, cells in t.items()} for t in (at, numbers))
+        yield _row(rows, i), target, entry.at | here, entry.numbers() | given
+
+
+def _cells(rows: Sheet, column: str, otherwise: str | None = None) -> list[Any]:
+    """A column's numbers as a study would write them, with the header's unit."""
+    unit = rows.unit(column) or otherwise
+    return [f"{x!r} {unit}" if unit else x for x in rows.numbers(column).tolist()]

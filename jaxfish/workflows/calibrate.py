@@ -1,0 +1,136 @@
+"""Fit a study's free values to its observations."""
+
+import functools
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from jaxfish.analysis.calibration import comparison, estimates
+from jaxfish.analysis.calibration.objective import Objective
+from jaxfish.analysis.devices import use_all_cores
+from jaxfish.analysis.inference import Fit, Posterior, maximise, sample_posterior
+from jaxfish.analysis.inference.problem import Progress
+from jaxfish.contract.messages import collected_notices, notify
+from jaxfish.io.calibration.fitted import fitted_study
+from jaxfish.io.calibration.plan import Settings, read_plan
+from jaxfish.io.filled_study import study_files
+from jaxfish.io.study import Study, as_study
+from jaxfish.report import calibration as report
+from jaxfish.report.page import Section
+from jaxfish.workflows import calibrate_tables as tables
+from jaxfish.workflows.progress import progress
+from jaxfish.workflows.result import Result
+
+# A run of a stochastic model costs a whole cohort, so it gets the smaller of each pair.
+_STARTS = {False: 4, True: 1}
+_SAMPLING = {
+    False: {"chains": 4, "draws": 500, "warmup": 300},
+    True: {"chains": 2, "draws": 250, "warmup": 100},
+}
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Calibration(Result):
+    """A `Result` whose tables are `estimates`, `residuals`, `correlations` and any `posterior`.
+
+    Attributes:
+        fitted: the study with the estimates and their uncertainty in it, ready for `run`.
+        fit_section: the part of the report that sets the fit against the data.
+    """
+
+    fitted: Study
+    fit_section: Section
+
+
+def calibrate(
+    study: Study | str | Path | Mapping[str, Any], *, posterior: bool = False
+) -> Calibration:
+    """Fit `[calibrate.free]` to `[[calibrate.observed]]`.
+
+    Args:
+        study: a file, a dictionary, or a study from `load_study`.
+        posterior: also sample the posterior by NUTS, which needs the `bayes` extra.
+    """
+    study = as_study(study)
+    use_all_cores()  # JAX fixes its devices at its first computation, and a run often follows
+    with collected_notices() as notices, progress("Calibrating") as advance:
+
+        def tick(stage: str, evaluations: int, loss: float) -> None:
+            advance(1)
+
+        plan = read_plan(study)
+        objective, settings = plan.objective(), plan.settings
+        fit = _fit(objective, settings, study.seed, tick)
+        comparisons = comparison.compared(objective, fit.likelihoods)
+        doubts = [
+            *(f.message for f in fit.findings),
+            *comparison.doubts(objective, fit, comparisons),
+        ]
+        for doubt in doubts:
+            notify(doubt)
+        sample = None
+        if posterior or settings.posterior:
+            sample = _sample(fit, objective, settings, study.seed, tick)
+            found = estimates.from_posterior(fit, sample)
+            doubts += [finding.message for finding in sample.findings]
+        else:
+            found = estimates.from_fit(fit, settings.intervals)
+        joint = estimates.joint(fit, found, sample)
+        fitted = fitted_study(study, objective.free, found.value, joint)
+        _report_uncarried(study, fit, sample)
+    view = report.CalibrationView(
+        study.model,
+        fitted.scenarios,
+        fitted.document,
+        tables.all_tables(study, objective, fit, found, comparisons, sample),
+        tables.method(objective, fit, found, sample),
+        trusted=not doubts,
+    )
+    return Calibration(
+        view.tables,
+        tables.dataset(view.tables, fit, sample),
+        functools.partial(report.calibration_page, view),
+        list(dict.fromkeys(study.notices + notices)),
+        study,
+        study_files(fitted, "fitted.toml"),
+        fitted=fitted,
+        fit_section=report.fit_section(view),
+    )
+
+
+def _fit(objective: Objective, settings: Settings, seed: int, tick: Progress) -> Fit:
+    return maximise(
+        objective.problem,
+        objective.data,
+        method=settings.method,
+        starts=settings.starts or _STARTS[objective.stochastic],
+        seed=seed,
+        steps=settings.steps,
+        tolerance=objective.tolerance,
+        least_squares=objective.is_least_squares and settings.method in ("auto", "scoring"),
+        progress=tick,
+    )
+
+
+def _sample(
+    fit: Fit, objective: Objective, settings: Settings, seed: int, tick: Progress
+) -> Posterior:
+    sizes = {n: getattr(settings, n) or size for n, size in _SAMPLING[objective.stochastic].items()}
+    sample = sample_posterior(fit, seed=seed, progress=tick, **sizes)
+    for finding in sample.findings:
+        notify(finding.message)
+    return sample
+
+
+def _report_uncarried(study: Study, fit: Fit, sample: Posterior | None) -> None:
+    if study.document.get("uncertain"):
+        notify(
+            "The fit holds the values of [uncertain] as [parameters] gives them, so its intervals "
+            "leave their uncertainty out. To include one, make it free with a prior."
+        )
+    if sample is None and (fit.bound_side.any() or fit.precision.unidentified):
+        notify(
+            "The fitted study carries no uncertainty for a value on its bound, nor along a "
+            "direction that the data cannot identify. With --posterior it carries both."
+        )
