@@ -5,11 +5,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
+from jaxfish.analysis.inference.compiling import quick_jit
 from jaxfish.biology.functional_response import capped_poisson_mean, holling_2, holling_3, rogers
 from jaxfish.biology.recruitment import ricker
 
-ROGERS = jax.jit(jax.value_and_grad(rogers, argnums=2))
-CAPPED = jax.jit(jax.value_and_grad(capped_poisson_mean))
+ROGERS = quick_jit(jax.value_and_grad(rogers, argnums=2))
+CAPPED = quick_jit(jax.value_and_grad(capped_poisson_mean))
 
 
 @given(st.floats(1, 1e5), st.floats(1e-3, 50), st.floats(0, 5))
@@ -35,8 +36,8 @@ def test_capped_mean_is_the_sum_that_defines_it(mean, cap):
     assert slope == pytest.approx(chance @ np.clip(cap - catches, 0, 1), abs=1e-8)
 
 
-def test_published_values_and_limits():
-    assert capped_poisson_mean(4.0, 4) == pytest.approx(3.2185, abs=1e-4)
+def test_published_values_and_limits(float64):
+    assert CAPPED(4.0, 4.0)[0] == pytest.approx(3.2185, abs=1e-4)
     assert holling_2(1 / (0.5 * 0.1), 0.5, 0.1, 2.0) == pytest.approx(2 / 0.1 / 2)
     assert holling_3(10.0, 0.1, 0.1, 2.0) == pytest.approx(2 / 0.1 / 2)
     assert ricker(1 / 1.776e-6, 0.74647, 1.776e-6) == pytest.approx(0.74647 / 1.776e-6 / np.e)

@@ -11,6 +11,7 @@ from typing import Any
 import jax
 import numpy as np
 
+from jaxfish.analysis.inference.compiling import quick_jit
 from jaxfish.analysis.inference.parameters import Space
 from jaxfish.analysis.inference.problem import Point, Search
 
@@ -24,7 +25,7 @@ def _transformation(name: str) -> tuple[Callable, Callable]:
     import optax
 
     rule = optax.scale_by_lbfgs(memory_size=20) if name == "lbfgs" else optax.scale_by_adam(b2=0.99)
-    return jax.jit(rule.init), jax.jit(rule.update)
+    return quick_jit(rule.init), quick_jit(rule.update)
 
 
 def _direction(

@@ -32,6 +32,13 @@ class Fit:
     """The parameters along which the loss still falls."""
     residual_df: int | None
     """n - p of a least-squares fit."""
+    dispersion: float = 1.0
+    """A quasi-likelihood's ratio of variances, which `overdispersed` sets."""
+    dispersion_df: float | None = None
+
+    def overdispersed(self, dispersion: float, df: float) -> "Fit":
+        """The fit with errors and intervals for `dispersion` times the variance, judged on `df`."""
+        return replace(self, dispersion=dispersion, dispersion_df=df)
 
     @property
     def space(self) -> Space:
@@ -73,7 +80,7 @@ class Fit:
     def covariance(self) -> np.ndarray:
         """Always finite: zero along directions that are on a bound or not identifiable."""
         inflation = 1 + len(self.names) / self.residual_df if self.residual_df else 1
-        return self.precision.covariance * inflation
+        return self.precision.covariance * inflation * self.dispersion
 
     @property
     def std_error(self) -> np.ndarray:
@@ -102,7 +109,7 @@ class Fit:
                 f"An interval's level lies between 0 and 1, such as 0.95: not {level}."
             )
         tail = (1 + level) / 2
-        df = self.residual_df
+        df = self.residual_df or self.dispersion_df
         return float(special.stdtrit(df, tail) if df else special.ndtri(tail))
 
     def interval(self, level: float = 0.95) -> tuple[np.ndarray, np.ndarray]:

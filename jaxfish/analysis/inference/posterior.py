@@ -11,6 +11,7 @@ import numpy as np
 from jax import Array
 from scipy import special
 
+from jaxfish.analysis.inference.compiling import quick_jit
 from jaxfish.analysis.inference.diagnostics import Finding, joined
 from jaxfish.analysis.inference.fit import Fit
 from jaxfish.analysis.inference.problem import Progress
@@ -97,7 +98,7 @@ def sample_posterior(
 
     positions, divergences = [], 0
     with jax.enable_x64():
-        run = jax.jit(chain)
+        run = evaluator.problem.jit(chain)
         for done, key in enumerate(jax.random.split(jax.random.key(seed), chains), 1):
             position, divergent = run(key, evaluator.data)
             positions.append(np.asarray(position))
@@ -165,6 +166,6 @@ def _mixing(blackjax: ModuleType, sample: np.ndarray) -> tuple[np.ndarray, np.nd
         return special.ndtri((ranks - 3 / 8) / (len(ranks) + 1 / 4)).reshape(values.shape)
 
     bulk, tails = scores(split), scores(np.abs(split - np.median(split, axis=(0, 1))))
-    reduction = jax.jit(blackjax.diagnostics.potential_scale_reduction)
-    effective = np.asarray(jax.jit(blackjax.diagnostics.effective_sample_size)(bulk))
+    reduction = quick_jit(blackjax.diagnostics.potential_scale_reduction)
+    effective = np.asarray(quick_jit(blackjax.diagnostics.effective_sample_size)(bulk))
     return np.maximum(reduction(bulk), reduction(tails)).reshape(size), np.reshape(effective, size)

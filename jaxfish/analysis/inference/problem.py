@@ -14,6 +14,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from jaxfish.analysis.inference.compiling import quick_jit
 from jaxfish.analysis.inference.likelihoods import Likelihood
 from jaxfish.analysis.inference.parameters import Parameter, Space
 from jaxfish.contract.messages import InputError, listing
@@ -54,7 +55,8 @@ class Problem:
 
     `theta` is the vector of parameter values, in order. `data` is any pytree of arrays, and is
     traced. The function returns likelihoods or a negative log-likelihood. `log_prior(theta)` is
-    a log-density over the parameters' own scale.
+    a log-density over the parameters' own scale. A `cheap` function, one that takes about a
+    millisecond, is compiled sooner and runs slower.
     """
 
     def __init__(
@@ -62,6 +64,8 @@ class Problem:
         parameters: Sequence[Parameter],
         function: Callable[[Array, Any], Any],
         log_prior: Callable[[Array], Any] | None = None,
+        *,
+        cheap: bool = False,
     ) -> None:
         names = [parameter.name for parameter in parameters]
         if not names:
@@ -72,9 +76,10 @@ class Problem:
         self.log_prior = log_prior or (lambda theta: jnp.zeros(()))
         # The inner jit lets every transformation below share one trace of the function.
         self._function = jax.jit(function)
+        self.jit: Callable[[Callable], Callable] = quick_jit if cheap else jax.jit
         self._compiled = {
-            False: jax.jit(_batched(self._with_gradient)),
-            True: jax.jit(_batched(self._with_information)),
+            False: self.jit(_batched(self._with_gradient)),
+            True: self.jit(_batched(self._with_information)),
         }
 
     def negative_log_likelihood(self, theta: Array, data: Any) -> tuple[Array, Any]:

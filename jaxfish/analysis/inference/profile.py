@@ -9,8 +9,9 @@ from jaxfish.analysis.inference.newton import convex, levenberg_marquardt
 from jaxfish.analysis.inference.problem import Point, Search
 from jaxfish.contract.messages import InputError, notify, suggestion
 
-_MOST_POINTS = 40
+_MOST_POINTS = 60
 _INNER_STEPS = 60
+_ASTRAY = 20.0  # a rise in loss that shows a first guess to have left the valley
 _ENDLESS = 1e4  # times the first step: a profile still flat out here has no limit
 
 
@@ -46,26 +47,29 @@ def _limit(fit: Fit, index: int, side: int, target: float) -> Search[float]:
     room = abs(bound - centre) * (1 - 1e-6)
     first = _first_distance(fit, index, target)
     near, far, distance = 0.0, np.inf, min(first, 0.7 * room)
-    curvature = convex(fit.hessian)
+    curvature, doubtful, retries = convex(fit.hessian), False, 12
     for _ in range(_MOST_POINTS):
-        point = yield from _held_at(fit, inner, curvature, index, centre + side * distance)
-        rise = point.loss - fit.loss if point.finite else np.inf
+        point, trusted = yield from _held_at(fit, inner, curvature, index, centre + side * distance)
+        rise = (point.loss - fit.loss) / fit.dispersion if point.finite else np.inf
         if rise < -0.05:
             notify(
                 f"Profiling {fit.names[index]} found a better fit than the estimate, so the "
                 "search stopped short of the optimum. Use more starts or more steps."
             )
-        root, slope = np.sqrt(2 * max(rise, 0.0)), side * point.gradient[index]
+        root, slope = np.sqrt(2 * max(rise, 0.0)), side * point.gradient[index] / fit.dispersion
         proposal = distance + (target - root) * root / slope if slope > 0 and root > 0 else np.inf
         if abs(root - target) < 2e-3:
             close = abs(proposal - distance) < 0.01 * distance
             return centre + side * (min(proposal, room) if close else distance)
         if root > target:
-            far = distance
+            far, doubtful = distance, not trusted
         elif distance >= room or (np.isinf(room) and distance > _ENDLESS * first):
             return bound
         else:
             near, inner = distance, point
+            # A far point that was reached from a poor guess may not have been the best there.
+            if doubtful and retries:
+                far, doubtful, retries = np.inf, False, retries - 1
         if far - near < 1e-4 * min(near, room - near):
             return centre + side * near
         if np.isfinite(far):
@@ -87,8 +91,8 @@ def _first_distance(fit: Fit, index: int, target: float) -> float:
 
 def _held_at(
     fit: Fit, inner: Point, curvature: np.ndarray, index: int, value: float
-) -> Search[Point]:
-    """The best point with one parameter held, starting along the valley from `inner`."""
+) -> Search[tuple[Point, bool]]:
+    """The best point with one parameter held, and whether the guess from `inner` was near it."""
     space = fit.space
     matrix = curvature if inner.information is None else inner.information
     others = (np.arange(len(inner.theta)) != index) & (fit.bound_side == 0)
@@ -98,12 +102,15 @@ def _held_at(
     step = np.zeros_like(inner.theta)
     step[others] = -np.linalg.pinv(block / scale / scale[:, None], 1e-10) @ pull / scale
     held = np.arange(len(step)) == index
-    point = yield np.where(held, value, space.advance(inner.theta, step))
-    if others.any() and not (point.finite and point.loss < fit.loss + 50):
-        unmoved = yield np.where(held, value, inner.theta)
-        point = point if point.finite and not unmoved.loss < point.loss else unmoved
-    if not point.finite:
-        return point
-    return (
-        yield from levenberg_marquardt(space, point, _INNER_STEPS, 1e-5, curvature, index, 1e-4)
-    )
+    straight = inner.theta + np.clip(step, *space.room(inner.theta))
+    tried = []
+    for theta in (space.advance(inner.theta, step), straight, inner.theta):
+        tried.append((yield np.where(held, value, theta)))
+        if near := not others.any() or (tried[-1].finite and tried[-1].loss < fit.loss + _ASTRAY):
+            break
+    point = min(tried, key=lambda each: each.loss if each.finite else np.inf)
+    if point.finite:
+        point = yield from levenberg_marquardt(
+            space, point, _INNER_STEPS, 1e-5, curvature, index, 1e-4
+        )
+    return point, near

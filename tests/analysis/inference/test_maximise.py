@@ -1,3 +1,4 @@
+import functools
 import sys
 
 import jax
@@ -19,14 +20,15 @@ from jaxfish.analysis.inference import (
 )
 from jaxfish.contract.messages import InputError
 
+Cheap = functools.partial(Problem, cheap=True)
 X = np.arange(8.0)
 COUNTS = np.array([98.0, 66, 35, 25, 11, 9, 3, 4])
-DECAY = Problem(
+DECAY = Cheap(
     [Parameter("size", 10, lower=0), Parameter("rate", lower=0.01, upper=5)],
     lambda theta, counts: Poisson(counts, theta[0] * jnp.exp(-theta[1] * X)),
 )
-RATE = Problem([Parameter("rate", 1, lower=0)], lambda theta, y: Poisson(y, theta[0]))
-PRODUCT = Problem(
+RATE = Cheap([Parameter("rate", 1, lower=0)], lambda theta, y: Poisson(y, theta[0]))
+PRODUCT = Cheap(
     [
         Parameter("density", 2, 0.1, 50),
         Parameter("overlap", 0.5, 0, 1),
@@ -34,7 +36,7 @@ PRODUCT = Problem(
     ],
     lambda t, y: Poisson(y, t[2] * jnp.exp(-t[0] * t[1] * X)),
 )
-BOWL = Problem(
+BOWL = Cheap(
     [Parameter("a"), Parameter("b")],
     lambda t, unit: jnp.cosh(t[0] / unit[0] - 3) + 0.5 * (t[1] / unit[1] - t[0] / unit[0]) ** 2,
 )
@@ -79,7 +81,7 @@ def test_units_do_not_matter(first, second):
 
 
 def test_least_squares_matches_linear_regression():
-    line = Problem([Parameter("a"), Parameter("b")], lambda t, y: Normal(y, t[0] + t[1] * X))
+    line = Cheap([Parameter("a"), Parameter("b")], lambda t, y: Normal(y, t[0] + t[1] * X))
     fit, exact = maximise(line, COUNTS, least_squares=True), stats.linregress(X, COUNTS)
     np.testing.assert_allclose(fit.std_error, [exact.intercept_stderr, exact.stderr], rtol=1e-6)
     limits = exact.slope + stats.t(6).ppf([0.025, 0.975]) * exact.stderr
@@ -131,7 +133,7 @@ def test_too_few_steps_are_reported():
 
 
 def test_starts_that_find_rival_optima_are_reported():
-    wells = Problem([Parameter("x", 1, -3, 3)], lambda t, _: 20 * (t[0] ** 2 - 1) ** 2 + t[0] / 4)
+    wells = Cheap([Parameter("x", 1, -3, 3)], lambda t, _: 20 * (t[0] ** 2 - 1) ** 2 + t[0] / 4)
     fit = maximise(wells, starts=6)
     assert fit.estimate[0] == pytest.approx(-1, abs=0.01)
     assert kinds(fit) == {"starts-disagree": ("x",)}
@@ -139,7 +141,7 @@ def test_starts_that_find_rival_optima_are_reported():
 
 def test_no_gradient_is_an_error_even_under_a_prior():
     parameters = [Parameter("mean", 1), Parameter("day", 3.5)]
-    stepped = Problem(
+    stepped = Cheap(
         parameters, lambda t, y: Normal(y, t[0] + jnp.floor(t[1]), 1.0), lambda t: -(t @ t)
     )
     with pytest.raises(InputError, match="no gradient with respect to day:"):
@@ -155,7 +157,7 @@ def test_an_impossible_likelihood_or_bound_is_an_error():
 
 def test_prior_and_posterior_match_the_conjugate_gamma():
     pytest.importorskip("blackjax")
-    problem = Problem(RATE.parameters, lambda t, y: Poisson(y, t[0]), lambda t: -2 * t[0])
+    problem = Cheap(RATE.parameters, lambda t, y: Poisson(y, t[0]), lambda t: -2 * t[0])
     fit = maximise(problem, np.array([1.0, 0, 2]))
     assert fit.estimate[0] == pytest.approx(3 / 5, 1e-3)
     posterior, exact = sample_posterior(fit, draws=2000), stats.gamma(4, scale=1 / 5)

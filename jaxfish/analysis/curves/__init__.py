@@ -1,0 +1,1 @@
+"""The curves that feed the models, each a small declaration on the inference core."""

@@ -1,0 +1,26 @@
+"""Compilation for functions so small that compiling them takes longer than all their calls."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import jax
+
+# On a CPU these compile a curve fit about 5 times sooner, and run it 2 to 3 times slower.
+_UNOPTIMISED = {"xla_backend_optimization_level": 0, "xla_cpu_use_fusion_emitters": False}
+
+
+def quick_jit(function: Callable) -> Callable:
+    """`jax.jit` without optimisation. The result cannot be called inside another `jit`."""
+    jitted = cache(lambda: jax.jit(function, compiler_options=_accepted_options()))
+    return lambda *arguments: jitted()(*arguments)
+
+
+@cache
+def _accepted_options() -> dict[str, Any] | None:
+    """XLA's options are no stable interface, so a version that refuses them gets none."""
+    try:
+        jax.jit(lambda x: x).lower(0.0).compile(_UNOPTIMISED)
+    except jax.errors.JaxRuntimeError:
+        return None
+    return _UNOPTIMISED

@@ -1,0 +1,110 @@
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from jaxfish.cli import common
+from jaxfish.contract.messages import InputError
+
+_SETTING = re.compile(r"\b(sheet|date_order|decimal|encoding|header_row) = ")
+
+
+def _option(metavar: str, text: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text, show_default=False)
+
+
+def _switch(name: str, text: str) -> Any:
+    return typer.Option(name, help=text)
+
+
+def fit(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="One of the kinds above.")],
+    table: Annotated[Path, typer.Argument(metavar="TABLE", help="A CSV, TSV or xlsx file.")],
+    x: Annotated[str | None, _option("COL", "The predictor's column.", "--x")] = None,
+    y: Annotated[str | None, _option("COL", "The response's column.", "--y")] = None,
+    where: Annotated[list[str] | None, _option("COL=VALUE", "Keep these rows. Repeatable.")] = None,
+    by: Annotated[list[str] | None, _option("COL", "Fit each group apart. Repeatable.")] = None,
+    out: common.Out = None,
+    overwrite: common.Overwrite = False,
+    level: Annotated[float | None, _option("SHARE", "Of the intervals; 0.95 by default.")] = None,
+    errors: Annotated[
+        str | None, _option("NAME", "normal, lognormal, binomial or poisson.")
+    ] = None,
+    overdispersed: Annotated[bool, _switch("--overdispersed", "Widen for extra scatter.")] = False,
+    duration: Annotated[str | None, _option("TIME|COL", 'Of a trial, such as "40 h".')] = None,
+    trials: Annotated[
+        str | None, _option("N|COL", "Strikes, or prey behind a diet's shares.")
+    ] = None,
+    cap: Annotated[float | None, _option("N", "capped-poisson: a known daily cap.")] = None,
+    ages: Annotated[str | None, _option("RANGE", "catch-curve: such as 2-6.")] = None,
+    remaining: Annotated[bool, _switch("--remaining", "evacuation: --y is what is left.")] = False,
+    length: Annotated[str | None, _option("COL", "selectivity, otolith-age: fish length.")] = None,
+    prey: Annotated[str | None, _option("COL", "selectivity: prey type.")] = None,
+    sample: Annotated[str | None, _option("COL", "selectivity: fish or tank.")] = None,
+    available: Annotated[
+        Path | None, _option("TABLE", "selectivity: prey on offer, if apart.")
+    ] = None,
+    depletion: Annotated[bool, _switch("--depletion", "selectivity: prey not replaced.")] = False,
+    family: Annotated[
+        list[str] | None, _option("NAME", "selectivity: a curve to try. Repeatable.")
+    ] = None,
+    rare: Annotated[float | None, _option("PERCENT", "selectivity: too rare to fit; 0.03.")] = None,
+    rings_at_hatch: Annotated[float | None, _option("N", "otolith-age: 0.83 by default.")] = None,
+    rings_per_day: Annotated[float | None, _option("N", "otolith-age: 0.82 by default.")] = None,
+    hatch_length: Annotated[float | None, _option("MM", "otolith-age: 5.7 by default.")] = None,
+    sheet: Annotated[str | None, _option("NAME", "A workbook's sheet, or its position.")] = None,
+    date_order: Annotated[
+        str | None, _option("ORDER", "day-first, month-first or year-first.")
+    ] = None,
+    decimal: Annotated[str | None, _option("MARK", 'The decimal mark, "." or ",".')] = None,
+    encoding: Annotated[str | None, _option("NAME", "Such as windows-1250.")] = None,
+    header_row: Annotated[int | None, _option("N", "The row of the column names.")] = None,
+) -> None:
+    """Fit a curve to a table, with intervals, AIC and a plot.
+
+    \b
+    KIND              --x                     --y
+    selectivity       prey available          prey eaten
+    capture-logistic  predator ÷ prey length  captures (see --trials)
+    capture-miller    predator ÷ prey length  captures (see --trials)
+    holling-2         prey offered            prey eaten
+    holling-3         prey offered            prey eaten
+    rogers            prey at the start       prey eaten, not replaced
+    capped-poisson    prey density            prey eaten in a day
+    von-bertalanffy   age                     length
+    ford              length, or age          length a year on, or at that age
+    length-weight     length                  weight
+    ricker            stock                   recruits
+    catch-curve       age                     catch
+    otolith-age       rings, or known age     capture date, or rings
+    evacuation        hours since the meal    percent evacuated
+    maintenance       ration                  growth
+    """
+    arguments = dict(locals())
+    for own in ("out", "overwrite"):
+        del arguments[own]
+    arguments |= {"where": _conditions(where or []), "by": by or (), "family": family or None}
+
+    from jaxfish.workflows.fit import fit
+
+    folder = common.results_folder(out, Path(f"{table.stem}-{Path(kind).name}.fit"), overwrite)
+    try:
+        common.deliver(lambda: fit(**arguments), folder, overwrite)
+    except InputError as error:
+        # The table reader names its settings as a study writes them.
+        message = _SETTING.sub(lambda found: f"--{found[1].replace('_', '-')} ", str(error))
+        raise InputError(message) from error
+
+
+def _conditions(pairs: list[str]) -> dict[str, list[str]]:
+    """Several values for one column keep the rows that have any of them."""
+    conditions: dict[str, list[str]] = {}
+    for pair in pairs:
+        name, equals, value = pair.partition("=")
+        if not (name.strip() and equals):
+            raise InputError(
+                f"--where takes COL=VALUE, as in --where species=bluegill: not '{pair}'."
+            )
+        conditions.setdefault(name.strip(), []).append(value.strip())
+    return conditions

@@ -1,0 +1,48 @@
+"""Curves fitted to a table: `jaxfish fit`."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from jaxfish.contract.messages import InputError, collected_notices, suggestion
+from jaxfish.workflows.fit.curves import fit_curves
+from jaxfish.workflows.fit.kinds import KINDS
+from jaxfish.workflows.fit.otoliths import OTOLITH_OPTIONS, fit_otoliths
+from jaxfish.workflows.fit.request import Request
+from jaxfish.workflows.fit.selectivity import SELECTIVITY_OPTIONS, fit_selectivity
+from jaxfish.workflows.result import Result
+
+_WORKFLOWS = {name: (fit_curves, kind.options) for name, kind in KINDS.items()} | {
+    "otolith-age": (fit_otoliths, OTOLITH_OPTIONS),
+    "selectivity": (fit_selectivity, SELECTIVITY_OPTIONS),
+}
+
+
+def fit(
+    kind: str,
+    table: str | os.PathLike[str] | pd.DataFrame,
+    *,
+    x: str | None = None,
+    y: str | None = None,
+    where: Mapping[str, Any] | None = None,
+    by: str | Sequence[str] = (),
+    **options: Any,
+) -> Result:
+    """Fit a kind of curve to columns `x` and `y` of a file or a data frame.
+
+    `where` keeps the rows that hold these values, and `by` fits each group apart. `options` are
+    the command's other flags, such as `duration="40 h"`, `ages="2-6"` or `sheet="2019"`; one that
+    the kind does not take is refused.
+
+        >>> fit("von-bertalanffy", "walleye.csv", x="age", y="length", by="sex").estimates
+    """
+    if kind not in _WORKFLOWS:
+        raise InputError(f"There is no kind of fit '{kind}'. {suggestion(kind, _WORKFLOWS)}")
+    workflow, own = _WORKFLOWS[kind]
+    request = Request.checked(kind, x, y, where, by, options, own)
+    with collected_notices() as notices:
+        result = workflow(request.read(table), request)
+    result.notices = notices
+    return result

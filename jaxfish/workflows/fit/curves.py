@@ -1,0 +1,170 @@
+"""From a table to a fitted curve for each group."""
+
+import functools
+import re
+import string
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy import special
+
+from jaxfish.analysis.curves.curve import Estimate, Sample
+from jaxfish.analysis.curves.errors import ERRORS
+from jaxfish.analysis.curves.fitting import CurveFit, fit_curve
+from jaxfish.contract.messages import InputError, notify, suggestion
+from jaxfish.io.tables import Sheet
+from jaxfish.workflows.fit.curve_page import curve_page
+from jaxfish.workflows.fit.groups import (
+    Group,
+    each_group,
+    estimate_arrays,
+    estimate_table,
+    joined,
+    stacked,
+)
+from jaxfish.workflows.fit.kinds import KINDS, Kind
+from jaxfish.workflows.fit.observations import Observations
+from jaxfish.workflows.fit.request import Request, complete, is_whole, refuse, rows_text
+from jaxfish.workflows.result import Result
+
+
+@dataclass(frozen=True)
+class GroupFit:
+    """A group's rows and their curve."""
+
+    data: Observations
+    result: CurveFit
+    estimates: list[Estimate]
+    doubtful: bool
+
+    def summary(self) -> pd.DataFrame:
+        fit, least_squares = self.result.fit, ERRORS[self.result.errors].least_squares
+        row = {
+            "rows": len(self.data.sheet),
+            "errors": self.result.errors,
+            "log_likelihood": fit.log_likelihood,
+            "aic": fit.aic,
+            "residual_sd" if least_squares else "dispersion": self.result.scatter,
+            "converged": fit.converged,
+        }
+        return pd.DataFrame([row])
+
+    def residuals(self) -> pd.DataFrame:
+        columns = {
+            "row": self.data.sheet.row_numbers,
+            "x": self.data.sample.x,
+            "y": self.data.sample.y,
+        }
+        return pd.DataFrame(
+            columns | {"fitted": self.result.fitted, "residual": self.result.residuals}
+        )
+
+    def arrays(self) -> xr.Dataset:
+        fit, names = self.result.fit, list(self.result.fit.names)
+        x_unit, y_unit = ({"units": self.data.units[axis]} for axis in "xy")
+        x, *band = self.result.band()
+        curve = zip(("curve", "curve_lower", "curve_upper"), band, strict=True)
+        variables = {
+            "correlation": xr.DataArray(fit.correlation, {"term": names, "other_term": names}),
+            "aic": fit.aic,
+            "log_likelihood": fit.log_likelihood,
+            "curve_x": ("point", x, x_unit),
+            **{name: ("point", values, y_unit) for name, values in curve},
+        }
+        return estimate_arrays(estimate_table(self.estimates)).assign(variables)
+
+
+def fit_curves(sheet: Sheet, request: Request) -> Result:
+    kind = KINDS[request.kind]
+    data = _observations(sheet, kind, request)
+    fits = each_group(data.sheet, request.by, lambda group: _fit(data, kind, request, group))
+    tables = {
+        "estimates": stacked(fits, lambda found: estimate_table(found.estimates)),
+        "fits": stacked(fits, GroupFit.summary),
+        "residuals": stacked(fits, GroupFit.residuals),
+    }
+    arrays = joined(fits, GroupFit.arrays).assign_attrs(
+        kind=request.kind, table=sheet.name, x=data.x, y=data.y, level=request.level
+    )
+    common_aic = None
+    if len(fits) > 1:
+        used = np.isin(data.sheet.row_numbers, tables["residuals"]["row"])
+        common_aic = _common_aic(data.take(used))
+    page = functools.partial(curve_page, kind, request, fits, tables, common_aic)
+    return Result(tables, arrays, page)
+
+
+def _observations(sheet: Sheet, kind: Kind, request: Request) -> Observations:
+    x, y = request.axes(sheet, kind.x, kind.y)
+    errors = request.options.get("errors")
+    if errors is not None and errors not in kind.curve.errors:
+        nearest = suggestion(str(errors), kind.curve.errors)
+        raise InputError(f"{request.kind} cannot have '{errors}' errors. {nearest}")
+    conditions = [request.amount_column(sheet, option) for option in ("trials", "duration")]
+    sheet = complete(sheet, [x, y, *conditions, *request.by])
+    (trials, _), (duration, time_unit) = (request.amounts(sheet, o) for o in ("trials", "duration"))
+    sample = Sample(sheet.numbers(x), sheet.numbers(y), trials, duration, np.ones(len(sheet)))
+    x_unit = sheet.unit(x) or ""
+    per_x = f" per ({x_unit})" if re.search(r"/|per\b|-\d|⁻", x_unit) else ""
+    units = {"x": x_unit, "per_x": per_x, "y": sheet.unit(y) or "", "t": time_unit}
+    data = Observations(sheet, x, y, sample, kind.curve, errors, units)
+    for step in kind.steps:
+        data = step(data, request)
+    data = replace(data, errors=data.errors or data.curve.errors[0])
+    if errors in ("binomial", "poisson") and not is_whole(data.sample.y):
+        remedy = f"Counts are needed for {errors} errors; leave --errors out."
+        refuse(data.sheet, data.sample.y % 1 > 0, y, "is not a whole number", remedy)
+    if request.options.get("overdispersed") and ERRORS[str(data.errors)].least_squares:
+        notify("--overdispersed changes nothing here: least squares already measures the scatter.")
+    return data
+
+
+def _fit(data: Observations, kind: Kind, request: Request, group: Group) -> GroupFit:
+    data = data.take(np.isin(data.sheet.row_numbers, group.sheet.row_numbers))
+    if kind.trim:
+        data = kind.trim(data, request, group)
+    if data.errors == "lognormal":
+        keeps = f"; --errors {data.curve.errors[-1]} keeps zeros"
+        data = data.without(
+            data.sample.y == 0, f"where '{data.y}' is zero and has no logarithm{keeps}"
+        )
+    overdispersed = bool(request.options.get("overdispersed"))
+    result = fit_curve(
+        data.curve, data.sample, data.errors, level=request.level, overdispersed=overdispersed
+    )
+    warnings = result.warnings()
+    for message in (*warnings, *_outliers(data, result)):
+        group.notify(message)
+    estimates = [row._replace(unit=_unit(row.unit, data.units)) for row in result.estimates]
+    return GroupFit(data, result, estimates, bool(warnings))
+
+
+def _outliers(data: Observations, result: CurveFit) -> list[str]:
+    """Rows that normal errors would put this far out in one table of a thousand."""
+    far = np.abs(result.residuals) > -special.ndtri(0.0005 / len(data.sheet))
+    if not (ERRORS[result.errors].least_squares and far.any()):
+        return []
+    return [
+        f"Far from the curve, and kept in the fit: {rows_text(data.sheet, far)}. Check for slips."
+    ]
+
+
+def _common_aic(data: Observations) -> float | None:
+    """The AIC of one curve through all groups, where there is one."""
+    try:
+        fit = fit_curve(data.curve, data.sample, data.errors).fit
+    except InputError:
+        return None
+    return fit.aic if fit.converged else None
+
+
+def _unit(template: str, units: Mapping[str, str]) -> str:
+    """The unit, or nothing if it rests on one that the table does not give."""
+    needed = {name for _, name, _, _ in string.Formatter().parse(template) if name} - {"per_x"}
+    if not all(units[name] for name in needed):
+        return ""
+    compound = {n: f"({units[n]})" for n in needed if "/" in units[n] and template != f"{{{n}}}"}
+    return template.format(**{**units, **compound})

@@ -1,0 +1,104 @@
+"""Each kind of curve fit: its curve, what its columns hold, and how its rows are prepared."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from jaxfish.analysis.curves import capture, feeding, growth, population
+from jaxfish.analysis.curves.curve import Curve
+from jaxfish.workflows.fit import observations as steps
+from jaxfish.workflows.fit.groups import Group
+from jaxfish.workflows.fit.observations import Observations
+from jaxfish.workflows.fit.request import Request
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`steps` see the whole table, so that every group gets one likelihood; `trim` sees a group."""
+
+    title: str
+    curve: Curve
+    x: str
+    y: str
+    steps: tuple[Callable[[Observations, Request], Observations], ...] = (steps.not_negative,)
+    trim: Callable[[Observations, Request, Group], Observations] | None = None
+    options: tuple[str, ...] = ()
+    log_axes: str = ""
+
+
+def _response(title: str, curve: Curve) -> Kind:
+    prepare = (steps.not_negative, steps.prey_eaten, steps.x_above_zero, steps.timed)
+    options = ("duration", "errors", "overdispersed")
+    return Kind(title, curve, "prey offered", "prey eaten", prepare, options=options)
+
+
+def _capture(title: str, curve: Curve) -> Kind:
+    prepare, options = (steps.not_negative, steps.captures), ("trials", "overdispersed")
+    ratio = "predator length ÷ prey length"
+    return Kind(title, curve, ratio, "captures", prepare, steps.some_escapes, options)
+
+
+_SIZES = (steps.not_negative, steps.y_above_zero)
+
+KINDS = {
+    "capture-logistic": _capture("Logistic capture success", capture.CAPTURE_LOGISTIC),
+    "capture-miller": _capture("Miller's capture success", capture.CAPTURE_MILLER),
+    "holling-2": _response("Holling's type II response", feeding.HOLLING_2),
+    "holling-3": _response("Holling's type III response", feeding.HOLLING_3),
+    "rogers": _response("Rogers' random predator equation", feeding.ROGERS),
+    "capped-poisson": Kind(
+        "Breck's capped Poisson response",
+        feeding.CAPPED_POISSON,
+        "prey density",
+        "prey eaten",
+        (steps.not_negative, steps.x_above_zero, steps.timed, steps.known_cap),
+        options=("duration", "cap", "overdispersed"),
+    ),
+    "von-bertalanffy": Kind(
+        "Von Bertalanffy growth",
+        growth.VON_BERTALANFFY,
+        "age",
+        "length",
+        _SIZES,
+        options=("errors",),
+    ),
+    "ford": Kind(
+        "Ford's growth equation", growth.FORD, "length or age", "length", (*_SIZES, steps.ford_form)
+    ),
+    "length-weight": Kind(
+        "Weight at length",
+        growth.LENGTH_WEIGHT,
+        "length",
+        "weight",
+        (*_SIZES, steps.x_above_zero),
+        options=("errors",),
+        log_axes="xy",
+    ),
+    "ricker": Kind(
+        "Ricker's recruitment curve",
+        population.RICKER,
+        "stock",
+        "recruits",
+        (steps.not_negative, steps.x_above_zero),
+        options=("errors",),
+    ),
+    "catch-curve": Kind(
+        "Catch curve",
+        population.CATCH_CURVE,
+        "age",
+        "catch",
+        trim=steps.recruited_ages,
+        options=("ages", "errors", "overdispersed"),
+        log_axes="y",
+    ),
+    "otolith-age": Kind("Otolith rings at known age", growth.RINGS_AT_AGE, "known age", "rings"),
+    "evacuation": Kind(
+        "Gastric evacuation",
+        feeding.EVACUATION,
+        "hours since the meal",
+        "percent evacuated",
+        (steps.percent_evacuated,),
+        steps.before_empty,
+        ("remaining",),
+    ),
+    "maintenance": Kind("Maintenance ration", feeding.MAINTENANCE, "ration", "growth", ()),
+}

@@ -1,0 +1,175 @@
+"""Otolith ring counts: the regression on known age, or ages, growth and hatch dates."""
+
+import functools
+import itertools
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy import special
+
+from jaxfish.analysis.curves.curve import Estimate
+from jaxfish.analysis.curves.hatching import day_of_season, hatch_distribution, kolmogorov_smirnov
+from jaxfish.biology import otolith
+from jaxfish.contract.messages import InputError, listing, notify
+from jaxfish.io.tables import Sheet, normalise
+from jaxfish.workflows.fit import groups
+from jaxfish.workflows.fit.curves import fit_curves
+from jaxfish.workflows.fit.otolith_page import otolith_page
+from jaxfish.workflows.fit.request import Request, complete, flag, in_unit, refuse, rows_text
+from jaxfish.workflows.result import Result
+
+OTOLITH_OPTIONS = ("length", "rings_at_hatch", "rings_per_day", "hatch_length")
+_GROWTH, _HATCH_DAY = "growth_mm_per_day", "hatch_day_of_year"
+_MEANS = {
+    "age_days": ("mean_age", "day"),
+    _HATCH_DAY: ("mean_hatch_day", "day of year"),
+    _GROWTH: ("mean_growth_rate", "mm/day"),
+}
+_MOST_DAILY_RINGS = 1000
+_USAGE = (
+    "For ages and hatch dates, --x is the ring count and --y the capture date, with any lengths in "
+    "--length. To calibrate rings on fish of known age, --x is the age and --y the ring count."
+)
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """A group's fish, one to a row."""
+
+    fish: pd.DataFrame
+    level: float
+
+    def means(self) -> list[Estimate]:
+        present = ((self.fish[c].dropna(), *row) for c, row in _MEANS.items() if c in self.fish)
+        return [self._mean(values, name, unit) for values, name, unit in present]
+
+    def _mean(self, values: pd.Series, name: str, unit: str) -> Estimate:
+        mean, error = values.mean(), values.sem()
+        reach = special.stdtrit(len(values) - 1, (1 + self.level) / 2) * error
+        return Estimate(name, mean, error, mean - reach, mean + reach, unit)
+
+    def hatch(self) -> pd.DataFrame:
+        """The table that a larval study takes as `hatch`."""
+        dates, counts = hatch_distribution(self.fish["hatch_date"].to_numpy("datetime64[D]"))
+        day = np.arange(1, len(dates) + 1)
+        return pd.DataFrame({"date": dates, "day": day, "share": counts / counts.sum()})
+
+    def arrays(self) -> xr.Dataset:
+        hatch = self.hatch()
+        share = xr.DataArray(hatch["share"].to_numpy(), {"date": hatch["date"].to_numpy()})
+        return groups.estimate_arrays(groups.estimate_table(self.means())).assign(hatch_share=share)
+
+
+def fit_otoliths(sheet: Sheet, request: Request) -> Result:
+    if request.x is None or request.y is None:
+        raise InputError(f"otolith-age needs --x and --y. {_USAGE}")
+    rings, date = request.axes(sheet, "ring counts", "capture dates")
+    if _holds_dates(sheet, rings):
+        rings, date = date, rings
+    if not _holds_dates(sheet, date):
+        return _calibration(sheet, request, rings, date)
+    sheet = complete(sheet, [rings, date, *request.by])
+    fish = _fish(sheet, rings, date, request)
+
+    def cohort(group: groups.Group) -> Cohort:
+        rows = fish[fish["row"].isin(group.sheet.row_numbers)]
+        first, last = rows["hatch_date"].min(), rows["hatch_date"].max()
+        if (last - first).days > 240:
+            group.notify(
+                f"Hatch dates run from {first:%Y-%m-%d} to {last:%Y-%m-%d}, more than one season. "
+                "Check the dates, or split the years with --by."
+            )
+        return Cohort(rows, request.level)
+
+    fits = groups.each_group(sheet, request.by, cohort)
+    tables = {
+        "estimates": groups.stacked(fits, lambda found: groups.estimate_table(found.means())),
+        "ages": groups.stacked(fits, lambda found: found.fish),
+    }
+    if len(fits) > 1:
+        tables["comparisons"] = _comparisons(fits)
+    stems = groups.file_stems("hatch", fits)
+    tables |= {stem: each.found.hatch() for stem, each in zip(stems, fits, strict=True)}
+    data = groups.joined(fits, Cohort.arrays).assign_attrs(kind=request.kind, table=sheet.name)
+    return Result(tables, data, functools.partial(otolith_page, sheet.name, request, fits, tables))
+
+
+def _holds_dates(sheet: Sheet, name: str) -> bool:
+    cells = [cell for cell in sheet.text(name) if cell]
+    like_dates = sum(
+        bool(re.search(r"\d+\D+\d+\D+\d|\d.*[^\W\d]{3}|[^\W\d]{3}.*\d|^\d{5,8}$", c)) for c in cells
+    )
+    return "date" in normalise(name).split("_") or 2 * like_dates > len(cells)
+
+
+def _calibration(sheet: Sheet, request: Request, x: str, y: str) -> Result:
+    if given := [flag(name) for name in OTOLITH_OPTIONS if name in request.options]:
+        raise InputError(f"{listing(given)} needs capture dates, and '{y}' holds none. {_USAGE}")
+    counts = [bool(re.search("ring|count|increment", normalise(name))) for name in (x, y)]
+    if counts == [True, False]:
+        if not re.search("age|day|dph", normalise(y)):
+            raise InputError(f"'{y}' holds neither dates nor known ages. {_USAGE}")
+        notify(f"Rings carry the error, so '{x}' is regressed on '{y}', and the line is inverted.")
+        request = replace(request, x=y, y=x)
+    return fit_curves(sheet, request)
+
+
+def _fish(sheet: Sheet, rings: str, date: str, request: Request) -> pd.DataFrame:
+    counts, caught = sheet.numbers(rings), sheet.dates(date)
+    refuse(
+        sheet, (counts < 0) | (counts > _MOST_DAILY_RINGS), rings, "is not a count of daily rings"
+    )
+    at_hatch = request.number("rings_at_hatch", otolith.RINGS_AT_HATCH, positive=False)
+    per_day = request.number("rings_per_day", otolith.RINGS_PER_DAY)
+    if not 0.1 <= per_day <= 10 or abs(at_hatch) > _MOST_DAILY_RINGS:
+        raise InputError(
+            "--rings-per-day should be near 1, and --rings-at-hatch a few rings at most."
+        )
+    if not {"rings_at_hatch", "rings_per_day"} <= set(request.options):
+        notify(
+            f"Age is (rings - {at_hatch:g}) / {per_day:g} days; the defaults are for larval yellow "
+            "perch. For other fish, set --rings-at-hatch and --rings-per-day."
+        )
+    age = otolith.age_from_rings(counts, at_hatch, per_day)
+    if (age < 0).any():
+        notify(f"{sheet.name}: age is set to 0 in {rows_text(sheet, age < 0)}, with too few rings.")
+    age = np.maximum(age, 0)
+    hatched = caught - np.floor(age + 0.5).astype(int)
+    fish = pd.DataFrame(
+        {"row": sheet.row_numbers, "rings": counts, "capture_date": caught, "age_days": age}
+        | {"hatch_date": hatched, _HATCH_DAY: day_of_season(hatched)}
+    )
+    if name := request.named_column(sheet, "length"):
+        length = in_unit(sheet, name, "mm")
+        refuse(sheet, length <= 0, name, "is not a length")
+        unknown = np.isnan(length) | (age < 1)
+        if unknown.any():
+            notify(
+                f"{sheet.name}: no growth rate for {rows_text(sheet, unknown)}, with no length or "
+                "under a day old."
+            )
+        hatch_length = request.number("hatch_length", otolith.HATCH_LENGTH_MM)
+        fish["length_mm"] = length
+        fish[_GROWTH] = otolith.growth_since_hatch(
+            length, np.where(unknown, np.nan, age), hatch_length
+        )
+    return fish
+
+
+def _comparisons(fits: Sequence[groups.Fitted[Cohort]]) -> pd.DataFrame:
+    """Every pair of groups, on the fish themselves: spreading their dates would overstate n."""
+    rows = []
+    for measure in (name for name in (_HATCH_DAY, _GROWTH) if name in fits[0].found.fish):
+        for pair in itertools.combinations(fits, 2):
+            first, second = (each.found.fish[measure].dropna().to_numpy() for each in pair)
+            if len(first) and len(second):
+                titles = (each.group.title for each in pair)
+                rows.append(
+                    (measure, *titles, len(first), len(second), *kolmogorov_smirnov(first, second))
+                )
+    names = ["measure", "first", "second", "first_fish", "second_fish", "ks_d", "ks_j", "p_value"]
+    return pd.DataFrame(rows, columns=names)

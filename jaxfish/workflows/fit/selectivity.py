@@ -1,0 +1,219 @@
+"""Chesson's alpha, overall and against fish length."""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from jaxfish.analysis.curves.alpha import Alphas, fit_alpha
+from jaxfish.analysis.curves.alpha_by_length import AlphaCurve, fit_alpha_curves
+from jaxfish.analysis.curves.curve import Estimate
+from jaxfish.analysis.curves.diets import RARE_SHARE, Diets, chesson_alpha
+from jaxfish.biology.selectivity import CURVES
+from jaxfish.contract.messages import InputError, listing, suggestion
+from jaxfish.io.tables import Sheet
+from jaxfish.workflows.fit import groups
+from jaxfish.workflows.fit.diet_checks import Choices, usable_choices
+from jaxfish.workflows.fit.diet_tables import long_diets, wide_diets
+from jaxfish.workflows.fit.larval_prey import study_tables
+from jaxfish.workflows.fit.request import Request
+from jaxfish.workflows.fit.selectivity_page import selectivity_page
+from jaxfish.workflows.result import Result
+
+SELECTIVITY_OPTIONS = (
+    "prey",
+    "sample",
+    "available",
+    "trials",
+    "depletion",
+    "length",
+    "family",
+    "rare",
+)
+_GRID = 60
+
+
+@dataclass(frozen=True)
+class Selection:
+    """A group's alphas. `curves` holds each prey type's families, the chosen one first."""
+
+    choices: Choices
+    alphas: Alphas
+    sample_alphas: np.ndarray
+    curves: dict[str, list[AlphaCurve]]
+
+    @property
+    def lengths(self) -> np.ndarray:
+        return np.linspace(self.choices.diets.length.min(), self.choices.diets.length.max(), _GRID)
+
+    def estimates(self) -> pd.DataFrame:
+        undefined = [Estimate(f"alpha.{name}", np.nan) for name in self.choices.never_offered]
+        coefficients = [
+            row._replace(parameter=f"{name}.{chosen.family}.{row.parameter[-1]}")
+            for name, (chosen, *_) in self.curves.items()
+            for row in chosen.estimates
+        ]
+        return groups.estimate_table([*self.alphas.estimates, *undefined, *coefficients])
+
+    def samples(self) -> pd.DataFrame:
+        diets, prey = self.choices.diets, self.choices.prey
+        sample, kind = np.nonzero(~np.isnan(diets.eaten))
+        columns = {"sample": np.array(self.choices.samples)[sample], "prey": np.array(prey)[kind]}
+        if self.curves:
+            columns["length_mm"] = diets.length[sample]
+        return pd.DataFrame(columns | {"alpha": self.sample_alphas[sample, kind]})
+
+    def families(self) -> pd.DataFrame:
+        rows = [
+            (name, c.family, c.size, c.aic, c.aic - min(o.aic for o in fits), c.sound, c is fits[0])
+            for name, fits in self.curves.items()
+            for c in fits
+        ]
+        names = ["prey", "family", "coefficients", "aic", "delta_aic", "identified", "chosen"]
+        return pd.DataFrame(rows, columns=names)
+
+    def alpha_at_length(self) -> pd.DataFrame:
+        names = ("prey", "length_mm", "alpha", "lower", "upper")
+        return pd.concat(
+            pd.DataFrame(
+                dict(zip(names, (name, self.lengths, *chosen.band(self.lengths)), strict=True))
+            )
+            for name, (chosen, *_) in self.curves.items()
+        )
+
+    def arrays(self) -> xr.Dataset:
+        data = groups.estimate_arrays(self.estimates().drop(columns="unit")).assign(
+            aic=self.alphas.aic,
+            log_likelihood=self.alphas.log_likelihood,
+            dispersion=self.alphas.dispersion,
+        )
+        if not self.curves:
+            return data
+        bands = np.stack([chosen.band(self.lengths) for chosen, *_ in self.curves.values()], 1)
+        curves = zip(("curve", "curve_lower", "curve_upper"), bands, strict=True)
+        return data.assign_coords(prey=list(self.curves)).assign(
+            {"curve_length": ("point", self.lengths, {"units": "mm"})}
+            | {name: (("prey", "point"), values) for name, values in curves}
+        )
+
+
+def fit_selectivity(sheet: Sheet, request: Request) -> Result:
+    families = _families(request)
+    supply = request.options.get("available")
+    if supply is not None:
+        supply = request.read(supply, select=False)
+
+    def fit(group: groups.Group) -> Selection:
+        rows = group.sheet
+        table = long_diets(rows, request) if supply is None else wide_diets(rows, supply, request)
+        return _select(usable_choices(table, request, group), families, request, group)
+
+    fits = groups.each_group(sheet, request.by, fit)
+    tables = {
+        "estimates": groups.stacked(fits, Selection.estimates),
+        "alpha_by_sample": groups.stacked(fits, Selection.samples),
+    }
+    if "length" in request.options:
+        tables["families"] = groups.stacked(fits, Selection.families)
+        tables["alpha_by_length"] = groups.stacked(fits, Selection.alpha_at_length)
+    files = {
+        f"{stem}.toml": study_tables(each.found)
+        for stem, each in zip(groups.file_stems("selectivity", fits), fits, strict=True)
+    }
+    data = groups.joined(fits, Selection.arrays).assign_attrs(
+        kind=request.kind, table=sheet.name, level=request.level
+    )
+    page = functools.partial(selectivity_page, sheet.name, request, fits, tables)
+    return Result(tables, data, page, extra_files=files)
+
+
+def _families(request: Request) -> list[str]:
+    given = request.options.get("family", tuple(CURVES))
+    if "length" not in request.options and {"family", "rare"} & set(request.options):
+        raise InputError("--family and --rare concern alpha against fish length. Add --length.")
+    families = [given] if isinstance(given, str) else list(dict.fromkeys(given))
+    for family in families:
+        if family not in CURVES:
+            raise InputError(f"There is no curve family '{family}'. {suggestion(family, CURVES)}")
+    return families
+
+
+def _select(
+    choices: Choices, families: list[str], request: Request, group: groups.Group
+) -> Selection:
+    depletion = bool(request.options.get("depletion"))
+    settings = {"depletion": depletion, "counted": choices.counted}
+    alphas = fit_alpha(choices.diets, choices.prey, level=request.level, **settings)
+    for message in alphas.warnings:
+        group.notify(message)
+    if np.isnan(alphas.dispersion):
+        group.notify(
+            "The diet is one set of shares, which does not say how precise it is, so alpha has no "
+            "interval. Give counts, or the number of prey behind the shares with --trials."
+        )
+    elif choices.counted and alphas.dispersion > 1:
+        group.notify(
+            f"Diets vary {alphas.dispersion:.1f} times as much among samples as chance allows, and "
+            "the intervals of the overall alphas are widened to match."
+        )
+    common = _without_rare(choices, request, group)
+    curves = {}
+    for index, name in enumerate(choices.prey if "length" in request.options else ()):
+        if not np.nansum(common.eaten[:, index]):
+            group.notify(f"{name} gets no curve: it was never eaten where it was common enough.")
+            continue
+        curves[name] = fit_alpha_curves(
+            common, choices.prey, index, families, level=request.level, **settings
+        )
+    if "length" in request.options and not curves:
+        raise InputError("no prey type is left to fit against length. Lower --rare.")
+    selection = Selection(
+        choices, alphas, chesson_alpha(common if curves else choices.diets, depletion), curves
+    )
+    _report_curves(selection, group)
+    return selection
+
+
+def _without_rare(choices: Choices, request: Request, group: groups.Group) -> Diets:
+    percent = request.number("rare", 100 * RARE_SHARE, positive=False)
+    if not 0 <= percent < 50:
+        raise InputError("--rare is a percentage of the assemblage, such as 0.03; 0 turns it off.")
+    common = choices.diets.without_rare(percent / 100)
+    counts = (np.isnan(common.eaten) & ~np.isnan(choices.diets.eaten)).sum(0)
+    if counts.any():
+        rare = listing(f"{name} in {n}" for name, n in zip(choices.prey, counts, strict=True) if n)
+        effect = "Their alphas may reflect encounters or survey error more than choice."
+        if "length" in request.options:
+            effect = "Those samples are left out of that prey type's curve; see --rare."
+        group.notify(f"Prey under {percent:g}% of the assemblage: {rare} sample(s). {effect}")
+    return common
+
+
+def _report_curves(selection: Selection, group: groups.Group) -> None:
+    for name, (chosen, *_) in selection.curves.items():
+        own = set(chosen.fit.names[: chosen.size])
+        # The scale of a power or an exponential is alpha at a length that no fish has.
+        own -= {f"{name}.a"} if chosen.family in ("power", "exponential") else set()
+        findings = [f for f in chosen.fit.findings if own & set(f.parameters)]
+        if not chosen.fit.converged:
+            group.notify(
+                f"The {chosen.family} curve of {name} has not converged. Try another --family."
+            )
+        elif findings:
+            loose = sorted({p for finding in findings for p in finding.parameters} & own)
+            group.notify(
+                f"In the {chosen.family} curve of {name}, these are on a bound or poorly "
+                f"identified: {listing(p[-1] for p in loose)}. Use the coefficients only as a set."
+            )
+    if selection.curves:
+        total = np.sum(
+            [fits[0].band(selection.lengths)[0] for fits in selection.curves.values()], 0
+        )
+        worst = int(np.argmax(np.abs(total - 1)))
+        if abs(total[worst] - 1) > 0.15:
+            group.notify(
+                f"The curves add up to {total[worst]:.2f} at {selection.lengths[worst]:.3g} mm, "
+                "not to 1, so at least one fits poorly there. The larval model rescales them."
+            )
