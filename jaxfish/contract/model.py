@@ -30,6 +30,7 @@ class Output:
         undefined: why it may rightly be NaN, such as "no larva survived".
         warning: makes it a status flag. The user is told this wherever it is not zero.
         error: like `warning`, for a flag that means the input cannot be used.
+        detail: a further sentence for a flag, in which `{}` stands for its value in one run.
     """
 
     meaning: str = ""
@@ -43,6 +44,7 @@ class Output:
     undefined: str = ""
     warning: str = ""
     error: str = ""
+    detail: str = ""
 
     @property
     def is_flag(self) -> bool:
@@ -90,6 +92,8 @@ class Model:
         sources: the source of the defaults under a key, where entries of one kind differ.
         tables: what a study's `[data]` may hold, read in this order.
         stochastic: whether these parameters make the result depend on the key.
+        replicated: the parameters for a study of several replicates, in a model that is exact
+            until it is asked for them.
         smooth: the nearest parameters under which gradients are right, and a sentence that says
             what changed, or "" if nothing did.
         coordinates: labels of the outputs' axes, given the parameters and "metric" or "us".
@@ -108,6 +112,7 @@ class Model:
     sources: Mapping[str, str] = field(default_factory=dict)
     tables: Mapping[str, TableInput] = field(default_factory=dict)
     stochastic: Callable[[Any], bool] = lambda parameters: False
+    replicated: Callable[[Any], Any] = lambda parameters: parameters
     smooth: Callable[[Any], tuple[Any, str]] = lambda parameters: (parameters, "")
     coordinates: Callable[[Any, str], Mapping[str, Coordinate]] = lambda parameters, system: {}
     prepare: Callable[[Any], Callable[[PRNGKeyArray], Outputs]] | None = None

@@ -27,6 +27,7 @@ class Table(Protocol):
     def dates(self, column: str, /) -> np.ndarray: ...
     def text(self, column: str, /) -> np.ndarray: ...
     def take(self, rows: np.ndarray, /) -> Self: ...
+    def with_units(self, units: Mapping[str, str], /) -> Self: ...
     def complete(self, columns: Sequence[str], /) -> Self: ...
     def groups(self, columns: Sequence[str], /) -> Sequence[tuple[dict[str, Any], Self]]: ...
 
@@ -46,11 +47,15 @@ class TableInput:
     `read(table, parameters)` returns the parameters with the table's values in them, or a list of
     scenarios where the table holds several cases. A table wins over `[parameters]`, unless it
     `holds_defaults`, as a table of species does.
+
+    `prepare(table, parameters)` sees all the rows once, before `by` splits them. What it returns
+    goes to each call of `read` in place of the parameters.
     """
 
     meaning: str
     read: Callable[[Table, Any], Any]
     holds_defaults: bool = False
+    prepare: Callable[[Table, Any], Any] = lambda table, parameters: parameters
 
 
 def measured(

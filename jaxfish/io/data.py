@@ -30,6 +30,7 @@ class Source:
 
     path: Path
     parts: list[tuple[dict[str, Any], Sheet]]
+    whole: Sheet
 
 
 def open_source(raw: Any, folder: Path, key: str) -> Source:
@@ -48,12 +49,12 @@ def open_source(raw: Any, folder: Path, key: str) -> Source:
         sheet = sheet.where(entry.where)
     by = [str(name) for name in (entry.by if isinstance(entry.by, list | tuple) else [entry.by])]
     if not by:
-        return Source(path, [({}, sheet)])
+        return Source(path, [({}, sheet)], sheet)
     # Labels keep the study's spelling of each column, however the file's header has it.
+    sheet = sheet.complete(by)
     groups = sheet.groups(by)
-    return Source(
-        path, [(dict(zip(by, labels.values(), strict=False)), rows) for labels, rows in groups]
-    )
+    parts = [(dict(zip(by, labels.values(), strict=False)), rows) for labels, rows in groups]
+    return Source(path, parts, sheet)
 
 
 def as_entry(raw: Any) -> Mapping[str, Any]:

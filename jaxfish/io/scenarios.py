@@ -69,8 +69,9 @@ def _with_table(
             raise InputError(
                 f"data.{name} has no rows for {title(case.labels)}. Add them, or use `where`."
             )
+        prepared = reader.prepare(recipe.sources[name].whole, case.parameters)
         for labels, rows in parts:
-            read = reader.read(rows, case.parameters)
+            read = reader.read(rows, prepared)
             for index, new in enumerate(read if isinstance(read, list) else [Scenario({}, read)]):
                 parameters = new.parameters
                 if reader.holds_defaults:

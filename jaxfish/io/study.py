@@ -101,6 +101,8 @@ def load_study(
         built, written = scenarios.build(recipe)
     varies = top.uncertain or any(model.stochastic(scenario.parameters) for scenario in built)
     replicates = top.replicates or (DEFAULT_REPLICATES if varies else 1)
+    if replicates > 1:
+        built = [Scenario(s.labels, model.replicated(s.parameters)) for s in built]
     if replicates * len(built) > MOST_RUNS:
         raise InputError(
             f"{len(built):,} scenarios × {replicates:,} replicates is over the limit of "
