@@ -1,6 +1,7 @@
 """Plots as recipes. Each has one panel, so that it stays legible on a phone."""
 
 import io
+import re
 import textwrap
 import warnings
 from collections.abc import Callable
@@ -73,6 +74,10 @@ def _plain_log_ticks(axes: "Axes") -> None:
 
 def _legend(axes: "Axes") -> None:
     """Above the axes, where it hides no data."""
+    for artist in (*axes.lines, *axes.collections, *axes.patches, *axes.containers):
+        # matplotlib hides a label that starts with _, as its own do and as a user's may.
+        if re.match(r"_(?!child\d|container\d|nolegend_)", label := str(artist.get_label())):
+            artist.set_label(f"\N{ZERO WIDTH SPACE}{label}")
     handles, labels = axes.get_legend_handles_labels()
     if not handles or axes.get_legend():
         return
