@@ -14,6 +14,7 @@ from jaxfish.io.scenarios import title
 from jaxfish.io.study import Study, as_study
 from jaxfish.report.run import RunView, run_page
 from jaxfish.workflows import labelled
+from jaxfish.workflows.daily import daily_tables
 from jaxfish.workflows.progress import progress
 from jaxfish.workflows.result import Result
 
@@ -37,7 +38,7 @@ def run(study: Study | str | Path | Mapping[str, Any]) -> Result:
         study.model, study.scenarios, study.document, study.units, study.replicates, summary, data
     )
     return Result(
-        {"summary": summary},
+        {"summary": summary} | daily_tables(study, data),
         data,
         functools.partial(run_page, view),
         study.notices + notices,
@@ -56,9 +57,18 @@ def _report_flags(study: Study, parts: Sequence[Part]) -> None:
             for i in part.positions[_any(np.abs(part.outputs[name].mean) > 0)]
         ]
         if raised and output.error:
-            raise InputError(_where(study, raised) + output.error)
+            raise InputError(_where(study, raised) + output.error + _detail(study, parts, name, raised))
         if raised:
-            notify(_where(study, raised) + output.warning)
+            notify(_where(study, raised) + output.warning + _detail(study, parts, name, raised))
+
+
+def _detail(study: Study, parts: Sequence[Part], name: str, raised: Sequence[int]) -> str:
+    """The flag's value in the first scenario that raised it. A mean of replicates says nothing."""
+    part = next(part for part in parts if min(raised) in part.positions)
+    flag, detail = part.outputs[name], study.model.outputs[name].detail
+    if not detail or flag.replicates > 1:
+        return ""
+    return " " + detail.format(flag.mean[part.positions == min(raised)].item())
 
 
 def _report_undefined(study: Study, parts: Sequence[Part]) -> None:
