@@ -23,6 +23,14 @@ class Budget(NamedTuple):
     retained: Array
 
 
+class Losses(NamedTuple):
+    """Shares lost at p = 0. Egestion is `undigested`, which p leaves alone, plus `egested`."""
+
+    undigested: Array
+    egested: Array
+    excreted: Array
+
+
 def ramp(temperature: ArrayLike, start: ArrayLike, end: ArrayLike, level: ArrayLike) -> Array:
     """The logistic curve that is `level` at `start` and 0.98 at `end` (Thornton and Lessem 1978).
 
@@ -40,30 +48,25 @@ def exponential(
     return jnp.exp(t * (linear + t * (square + t * cube)))
 
 
-def loss_share(
-    temperature: ArrayLike,
-    p: ArrayLike,
-    coefficient: ArrayLike,
-    temperature_exponent: ArrayLike,
-    feeding_exponent: ArrayLike,
-) -> Array:
-    """a T^b exp(g p): the share egested or excreted at the feeding level p (Elliott 1976).
+def with_indigestible(losses: Losses, indigestible: ArrayLike) -> Losses:
+    """Egestion z + (1 - z)(h - 0.1) / 0.9 for a diet whose indigestible share is z.
 
-    T must be above 0.
+    h was measured on prey that were 10% indigestible (Stewart et al. 1983).
     """
-    at_temperature = coefficient * jnp.power(temperature, temperature_exponent)
-    return at_temperature * jnp.exp(jnp.multiply(feeding_exponent, p))
+    scale = jnp.subtract(1, indigestible) / 0.9
+    undigested = indigestible + scale * (losses.undigested - 0.1)
+    return Losses(undigested, scale * losses.egested, losses.excreted)
 
 
-def with_indigestible(egested: ArrayLike, indigestible: ArrayLike) -> Array:
-    """z + (1 - z)(h - 0.1) / 0.9: egestion h, measured on prey that were 10% indigestible,
-    for a diet whose indigestible share is z (Stewart et al. 1983)."""
-    return indigestible + jnp.subtract(1, indigestible) * (jnp.subtract(egested, 0.1) / 0.9)
+def budget(
+    food: ArrayLike, losses: Losses, fullness: tuple[ArrayLike, ArrayLike], sda: ArrayLike
+) -> Budget:
+    """F = f C, U = u (C - F), S = SDA (C - F), and the rest, for respiration and growth.
 
-
-def budget(food: ArrayLike, egested: ArrayLike, excreted: ArrayLike, sda: ArrayLike) -> Budget:
-    """F = f C, U = u (C - F), S = SDA (C - F), and the rest, for respiration and growth."""
-    egestion = jnp.multiply(food, egested)
+    `fullness` multiplies the shares egested and excreted (Elliott 1976). f is at most 1.
+    """
+    egestion = food * jnp.minimum(losses.undigested + losses.egested * fullness[0], 1)
+    excreted = losses.excreted * fullness[1]
     absorbed = food - egestion
     excretion, digestion = absorbed * excreted, absorbed * sda
     return Budget(egestion, excretion, digestion, absorbed - excretion - digestion)

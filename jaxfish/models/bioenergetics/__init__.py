@@ -1,1 +1,27 @@
-"""The Wisconsin bioenergetics model."""
+"""The Wisconsin bioenergetics model: growth from food, or food from growth."""
+
+from jaxfish.contract.model import Model
+from jaxfish.models.bioenergetics import outputs
+from jaxfish.models.bioenergetics.parameters import Bioenergetics
+from jaxfish.models.bioenergetics.simulation import simulate
+from jaxfish.models.bioenergetics.tables import TABLES
+
+__all__ = ["MODEL", "simulate"]
+
+MODEL = Model(
+    name="bioenergetics",
+    summary="How much a fish eats to grow as it does, or how it grows on what it eats",
+    references=(
+        "Kitchell, J. F., Stewart, D. J. and Weininger, D. 1977. Applications of a bioenergetics "
+        "model to yellow perch and walleye. J. Fish. Res. Board Can. 34: 1922-1935.",
+        "Deslauriers, D., Chipps, S. R., Breck, J. E., Rice, J. A. and Madenjian, C. P. 2017. Fish "
+        "Bioenergetics 4.0: an R-based modeling application. Fisheries 42: 586-596.",
+    ),
+    defaults=Bioenergetics(),
+    simulate=simulate,
+    outputs=outputs.OUTPUTS,
+    coordinates=outputs.coordinates,
+    tables=TABLES,
+    # A fish is one number a step, but its daily series have to fit in the cache too.
+    width=lambda fish: max(64, len(fish.days) // 6),
+)

@@ -13,6 +13,8 @@ from jaxfish.models.bioenergetics import forms
 
 # FB4's respiration factor from RTM up, where the dome itself is 0.
 _LETHAL_FACTOR = 1e-6
+# A forced ration can be any multiple of appetite. All is egested long before this one.
+_FULLEST = 50.0
 
 
 def _form(meaning: str, count: int) -> Any:
@@ -89,12 +91,8 @@ class Species(Parameters):
 
         Water below `coldest` counts as `coldest`, and no more is egested than was eaten.
         """
-        t = jnp.maximum(temperature, coldest)
-        egested = metabolism.loss_share(t, p, self.FA, *_exponents(self.EGEQ, self.FB, self.FG))
-        if self.EGEQ == 3:
-            egested = metabolism.with_indigestible(egested, indigestible)
-        excreted = metabolism.loss_share(t, p, self.UA, *_exponents(self.EXEQ, self.UB, self.UG))
-        return metabolism.budget(food, jnp.minimum(egested, 1), excreted, self.SDA)
+        losses = self.losses(temperature, indigestible, coldest)
+        return metabolism.budget(food, losses, self.fullness(p), self.SDA)
 
     def energy_density(self, mass: ArrayLike) -> Array:
         """J per g of fish. Under PREDEDEQ 1 it is ED."""
@@ -136,9 +134,23 @@ class Species(Parameters):
             speed = jnp.where(jnp.greater(temperature, self.RTL), speed, cold)
         return self.RTO * speed
 
+    def losses(
+        self, temperature: ArrayLike, indigestible: ArrayLike, coldest: ArrayLike
+    ) -> metabolism.Losses:
+        """FA T^FB and UA T^UB: the part of the losses that does not depend on p."""
+        t = jnp.maximum(temperature, coldest)
+        egested = self.FA * (jnp.ones_like(t) if self.EGEQ == 1 else t**self.FB)
+        excreted = self.UA * (jnp.ones_like(t) if self.EXEQ == 1 else t**self.UB)
+        losses = metabolism.Losses(jnp.zeros_like(t), egested, excreted)
+        return metabolism.with_indigestible(losses, indigestible) if self.EGEQ == 3 else losses
+
+    def fullness(self, p: ArrayLike) -> tuple[ArrayLike, ArrayLike]:
+        """exp(FG p) and exp(UG p): how a fuller gut multiplies egestion and excretion."""
+        p = jnp.minimum(p, _FULLEST)
+        return (
+            jnp.exp(self.FG * p) if self.EGEQ in (2, 3) else 1.0,
+            jnp.exp(self.UG * p) if self.EXEQ in (2, 3) else 1.0,
+        )
+
     def check(self, key: str) -> None:
         forms.check(self, key)
-
-
-def _exponents(form: int, of_temperature: float, of_p: float) -> tuple[float, float]:
-    return (0.0 if form == 1 else of_temperature), (of_p if form in (2, 3) else 0.0)

@@ -1,0 +1,130 @@
+"""The daily energy budget, stepped through the run.
+
+The state is the body's energy E, so the budget closes whatever the energy density does:
+E' = E (1 - s) + C - F - U - S - R, with every rate taken at the mass with which the day begins.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jax import lax
+from jaxtyping import Array, ArrayLike
+
+from jaxfish.biology import metabolism
+from jaxfish.models.bioenergetics.conditions import Conditions, closing_density
+from jaxfish.models.bioenergetics.logarithm import log
+from jaxfish.models.bioenergetics.parameters import Bioenergetics
+from jaxfish.models.bioenergetics.species import Species
+
+
+class Meal(NamedTuple):
+    """What is eaten in a day, in g, and what that does to the losses."""
+
+    food: Array
+    fullness: tuple[ArrayLike, ArrayLike]
+
+
+# From the day's entry of the schedule, the fish's mass and its greatest ration in g.
+Feeder = Callable[[Array, Array, Array], Meal]
+
+
+class Day(NamedTuple):
+    """One fish's day. Masses are g and energies J; `mass` and `energy` are those at its start."""
+
+    mass: Array
+    energy: Array
+    greatest_ration: Array
+    food: Array
+    budget: metabolism.Budget
+    respiration: Array
+
+
+class Life(NamedTuple):
+    """A starved fish has a mass and an energy of 0 from then on."""
+
+    final_mass: Array
+    final_energy: Array
+    total_food: Array
+    days: Day
+
+
+def grow(
+    fish: Bioenergetics, days: Conditions, feeder: Feeder, schedule: Array | None = None
+) -> Life:
+    s = fish.physiology
+
+    def step(state: tuple, inputs: tuple) -> tuple[tuple, Day]:
+        (energy, earlier_mass, eaten), (today, scheduled) = state, inputs
+        starved = energy <= 0
+        mass = _mass(s, jnp.where(starved, 1.0, energy), earlier_mass, today.energy_density)
+        log_mass = log(mass)
+        greatest = today.appetite * jnp.exp((1 + s.CB) * log_mass)
+        meal = feeder(scheduled, mass, greatest)
+        budget = metabolism.budget(
+            meal.food * today.prey_energy, today.losses, meal.fullness, s.SDA
+        )
+        activity = 0.0 if s.REQ == 2 else today.swimming * jnp.exp(s.RK4 * log_mass)
+        respiration = today.resting * jnp.exp((1 + s.RB) * log_mass + activity)
+        left = energy * (1 - today.spawning) + budget.retained - respiration
+
+        def living(x: Array) -> Array:
+            return jnp.where(starved, 0.0, x)
+
+        budget = metabolism.Budget(*map(living, budget))
+        day = Day(*map(living, (mass, energy, greatest, meal.food)), budget, living(respiration))
+        return (living(left), mass, eaten + day.food), day
+
+    mass = jnp.asarray(fish.initial_weight, float)
+    density = s.energy_density(mass) if days.energy_density is None else days.energy_density[0]
+    start = (mass * density, mass, jnp.zeros_like(mass))
+    (energy, mass, eaten), record = lax.scan(step, start, (days, schedule))
+    starved = energy <= 0
+    mass = _mass(s, jnp.where(starved, 1.0, energy), mass, closing_density(fish))
+    return Life(jnp.where(starved, 0.0, mass), jnp.maximum(energy, 0), eaten, record)
+
+
+def at_constant_p(s: Species, p: Array) -> Feeder:
+    fullness = s.fullness(p)
+    return lambda _, mass, greatest: Meal(p * greatest, fullness)
+
+
+def at_daily_p(s: Species) -> Feeder:
+    return lambda p, mass, greatest: Meal(p * greatest, s.fullness(p))
+
+
+def on_ration(s: Species, *, per_gram: bool) -> Feeder:
+    """A ration in g, or in g per g. It may exceed appetite, but a fish with none eats nothing."""
+
+    def feeder(ration: Array, mass: Array, greatest: Array) -> Meal:
+        food = jnp.where(has_appetite(greatest, mass), ration * mass if per_gram else ration, 0.0)
+        return Meal(food, s.fullness(feeding_level(food, greatest, mass)))
+
+    return feeder
+
+
+def has_appetite(greatest: Array, mass: Array) -> Array:
+    return greatest > 1e-9 * mass
+
+
+def feeding_level(food: Array, greatest: Array, mass: Array) -> Array:
+    """p, or 0 for a fish with no appetite."""
+    hungry = has_appetite(greatest, mass)
+    return jnp.where(hungry, food / jnp.where(hungry, greatest, 1.0), 0.0)
+
+
+def _mass(s: Species, energy: Array, earlier_mass: Array, density: Array | None) -> Array:
+    """The mass that holds this energy.
+
+    Where the two lines of PREDEDEQ 2 overlap, the fish stays on its own for as long as it can.
+    Where they leave a gap, it stays at Cutoff while its energy density crosses the gap.
+    """
+    if density is not None:
+        return energy * (1 / density)
+    if s.PREDEDEQ == 3:
+        return jnp.exp(log(energy / s.Alpha1) / (1 + s.Beta1))
+    ends = s.Alpha1 + s.Beta1 * s.Cutoff, s.Alpha2 + s.Beta2 * s.Cutoff
+    small = energy < s.Cutoff * jnp.where(earlier_mass < s.Cutoff, *ends)
+    line = jnp.where(small, s.Alpha1, s.Alpha2), jnp.where(small, s.Beta1, s.Beta2)
+    mass = metabolism.mass_on_line(energy, *line)
+    return jnp.where(small == (mass < s.Cutoff), mass, s.Cutoff)
