@@ -36,5 +36,5 @@ MODEL = Model(
     tables=TABLES,
     stochastic=lambda parameters: True,
     smooth=_smooth,
-    width=lambda p: cohort.block_size(p) * p.days,
+    width=lambda p: min(p.larvae, cohort.CHUNK) * p.days,
 )

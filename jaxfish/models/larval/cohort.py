@@ -5,18 +5,19 @@ used that up. The allowances are dealt to the blocks in order of size. The cohor
 unchanged, but the larvae of a block die at about the same age, so most blocks can stop early.
 """
 
+import math
 from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
-import numpy as np
-from jaxtyping import Array, Bool, Float, Int, PRNGKeyArray, UInt32
+from jaxtyping import Array, Float, Int, PRNGKeyArray, UInt32
 
 from jaxfish.models.larval import noise
 from jaxfish.models.larval.lookup import SHORTEST
 from jaxfish.models.larval.parameters import Larval
 
-BLOCK = 512
+BLOCK = 256
+CHUNK = 16_384  # the most larvae in memory at once
 
 
 class Salts(NamedTuple):
@@ -30,29 +31,28 @@ class Salts(NamedTuple):
     by_age: UInt32[Array, " days"]
 
 
-class Block(NamedTuple):
-    """Where a block starts in the cohort, and the span of exp(-allowance) within it."""
+class Blocks(NamedTuple):
+    """Where each block starts in the cohort, and the span of exp(-allowance) within it."""
 
-    first: Int[Array, ""]
-    low: Float[Array, ""]
-    high: Float[Array, ""]
+    first: Int[Array, "*chunks blocks 1"]
+    low: Float[Array, "*chunks blocks 1"]
+    high: Float[Array, "*chunks blocks 1"]
 
 
 class Larvae(NamedTuple):
-    """What is fixed for life. `real` is false for the padding of the last block."""
+    """What is fixed for life. The padding of the last block hatches after the run."""
 
-    real: Bool[Array, " n"]
     identity: noise.Bits
     hatch_index: Int[Array, " n"]  # hatch day - 1
     hatch_length: Float[Array, " n"]
     allowance: Float[Array, " n"]
     log_threshold: Float[Array, " n"]
-    vigour: Float[Array, " n"]  # foraging success, or the daily gain of ln mass if that is fixed
+    vigour: Float[Array, " n"]  # foraging success, or the daily factor on mass if growth is fixed
 
 
 def salts(p: Larval, key: PRNGKeyArray) -> Salts:
     singles = len(Salts._fields) - 1
-    drawn = jax.random.bits(key, (singles + p.days,), jnp.uint32)
+    drawn = noise.salts(key, singles + p.days)
     return Salts._make([*drawn[:singles], drawn[singles:]])
 
 
@@ -60,30 +60,39 @@ def block_size(p: Larval) -> int:
     return min(p.larvae, BLOCK)
 
 
-def blocks(p: Larval, salt: Salts) -> Block:
-    """All blocks, stacked.
+def blocks(p: Larval, salt: Salts) -> Blocks:
+    """All blocks, in chunks along a leading axis.
 
     The k-th smallest of n uniforms is the sum of k exponentials over the sum of n + 1 (Rényi 1953).
     """
-    first = jnp.asarray(np.arange(0, p.larvae, block_size(p)), jnp.int32)
+    size, chunks = block_size(p), math.ceil(p.larvae / CHUNK)
+    first = size * jnp.arange(chunks * math.ceil(p.larvae / chunks / size), dtype=jnp.int32)
 
     def exponentials(numbers: Array) -> Array:
         identity = noise.identities(salt.identity, numbers)
         return -jnp.log(noise.uniform(noise.bits(identity, salt.spacing)))
 
-    numbers = first[:, None] + jnp.arange(block_size(p))
-    sums = jnp.cumsum(jnp.where(numbers < p.larvae, exponentials(numbers), 0.0).sum(1))
-    high = sums / (sums[-1] + exponentials(jnp.asarray(p.larvae)))
-    return Block(first, jnp.concatenate([jnp.zeros(1), high[:-1]]), high)
+    numbers = first[:, None] + jnp.arange(size)
+    spacings = jnp.where(numbers < p.larvae, exponentials(numbers), 0.0).sum(1)
+    high = jnp.cumsum(spacings) / (spacings.sum() + exponentials(jnp.asarray(p.larvae)))
+    low = jnp.concatenate([jnp.zeros(1), high[:-1]])
+    return Blocks._make(x.reshape(chunks, -1, 1) for x in (first, low, high))
 
 
-def hatched_by_day(p: Larval) -> Float[Array, " days"]:
+def hatch_index(p: Larval, rank: Float[Array, " n"]) -> Int[Array, " n"]:
+    """Hatch day - 1 of the larva that has a share `rank` of the run's hatch before it."""
     days, shares = (jnp.asarray(x, float) for x in (p.hatch.days, p.hatch.values))
-    hatched = jnp.interp(jnp.arange(1.0, p.days + 1), days, shares, left=0.0)
-    return hatched / hatched[-1]
+    share = rank * jnp.interp(float(p.days), days, shares)
+    rises = jnp.maximum(jnp.diff(shares), 1e-12)
+    # Summing over the few segments fuses into one loop, as a search would not.
+    passed = (
+        jnp.clip((share - shares[i]) * (1 / rises[i]), 0, 1) * (days[i + 1] - days[i])
+        for i in range(len(rises))
+    )
+    return jnp.clip(jnp.ceil(sum(passed, days[0] + 0 * share)).astype(jnp.int32) - 1, 0, p.days - 1)
 
 
-def draw(p: Larval, salt: Salts, hatched: Float[Array, " days"], block: Block) -> Larvae:
+def draw(p: Larval, salt: Salts, block: Blocks) -> Larvae:
     number = block.first + jnp.arange(block_size(p), dtype=jnp.int32)
     identity = noise.identities(salt.identity, number)
 
@@ -91,7 +100,7 @@ def draw(p: Larval, salt: Salts, hatched: Float[Array, " days"], block: Block) -
         return noise.uniform(noise.bits(identity, purpose))
 
     def normal(purpose: Array) -> Array:
-        return noise.normal(noise.bits(identity, purpose))
+        return noise.bell(noise.bits(identity, purpose))
 
     hatch_rank = uniform(salt.hatch_day)
     if p.mortality == "expected":
@@ -102,13 +111,12 @@ def draw(p: Larval, salt: Salts, hatched: Float[Array, " days"], block: Block) -
     threshold = p.starvation_threshold + p.starvation_threshold_sd * normal(salt.threshold)
     if p.growth == "fixed":
         rate = jnp.maximum(p.growth_rate + p.growth_rate_sd * normal(salt.vigour), 0.0)
-        vigour = p.physiology.mass_exponent * jnp.log1p(rate)
+        vigour = (1 + rate) ** p.physiology.mass_exponent
     else:
         vigour = jnp.exp(p.foraging_spread * (normal(salt.vigour) - p.foraging_spread / 2))
-    return Larvae(
-        real=number < p.larvae,
+    larvae = Larvae(
         identity=identity,
-        hatch_index=(hatched[:-1, None] < hatch_rank).sum(0, dtype=jnp.int32),
+        hatch_index=jnp.where(number < p.larvae, hatch_index(p, hatch_rank), p.days),
         hatch_length=jnp.maximum(
             p.hatch_length + p.hatch_length_sd * normal(salt.hatch_length), SHORTEST
         ),
@@ -116,3 +124,4 @@ def draw(p: Larval, salt: Salts, hatched: Float[Array, " days"], block: Block) -
         log_threshold=jnp.log(jnp.clip(threshold, 1e-6, 0.999)),
         vigour=vigour,
     )
+    return jax.tree.map(jnp.ravel, larvae)

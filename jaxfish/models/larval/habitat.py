@@ -5,12 +5,12 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jaxtyping import Array, Float
 
-from jaxfish.contract.series import Daily, on_days
+from jaxfish.contract.series import Daily, Series, on_days
 from jaxfish.models.larval.parameters import Larval
 
 
 class Habitat(NamedTuple):
-    temperature: Float[Array, " days"]  # °C
+    temperature: Float[Array, "*days"]  # °C; a scalar if constant, which saves look-ups
     prey: Float[Array, "days prey"]  # per litre
     predators: dict[str, Float[Array, " days"]]  # per m³
 
@@ -38,8 +38,10 @@ def habitat(p: Larval) -> Habitat:
     }
     for name, offshore in p.offshore.predators.items():
         predators[name] = blend(predators[name], on_days(offshore.density, days))
+    temperature = blend(on_days(p.temperature, days), either(p.offshore.temperature, p.temperature))
+    is_constant = p.offshore.temperature is None and not isinstance(p.temperature, Series)
     return Habitat(
-        blend(on_days(p.temperature, days), either(p.offshore.temperature, p.temperature)),
+        temperature[0] if is_constant else temperature,
         blend(
             by_type(on_days(near.density, days), near.shares),
             by_type(either(far.density, near.density), far.shares or near.shares),

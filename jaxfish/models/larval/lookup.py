@@ -1,6 +1,6 @@
-"""Rates tabulated by day and length, so that a larva's day costs one look-up.
+"""Rates tabulated by day and size, so that a larva's day costs one look-up.
 
-The table is built inside `jit`, and gradients flow through it.
+The tables are built inside `jit`, and gradients flow through them.
 """
 
 import math
@@ -10,31 +10,62 @@ import jax.numpy as jnp
 from jaxtyping import Array, Float, Int
 
 SHORTEST, LONGEST = 1.0, 500.0  # mm
-CELLS = 768
+CELL_BITS = 9
 
 
 def grid() -> Float[Array, " nodes"]:
     """Lengths evenly spaced in their logarithm, as growth is."""
-    return jnp.exp(jnp.linspace(math.log(SHORTEST), math.log(LONGEST), CELLS + 1))
+    return jnp.exp(jnp.linspace(math.log(SHORTEST), math.log(LONGEST), 1 << CELL_BITS))
 
 
-class Lookup(NamedTuple):
-    """For each day and cell, every rate at the cell's start and then its rise across the cell."""
+def day_of(row: Int[Array, " n"]) -> Int[Array, " n"]:
+    return row >> CELL_BITS
 
-    rows: Float[Array, "days*cells 2*rates"]
+
+def by_day(values: Float[Array, "days ..."]) -> Array:
+    """`values`, followed by at least one day of zeros, ready for `take`."""
+    spare = (1 << len(values).bit_length()) - len(values)
+    return jnp.pad(values, [(0, spare)] + [(0, 0)] * (values.ndim - 1))
+
+
+def take(table: Array, rows: Int[Array, " n"]) -> Array:
+    """Tables are a power of two long, so a mask can show the compiler that no row lies outside."""
+    return table.at[rows & (len(table) - 1)].get(
+        mode="promise_in_bounds", wrap_negative_indices=False
+    )
+
+
+class Rows(NamedTuple):
+    """Finds the row of a day and a size, given ln mass at the grid's lengths."""
+
+    least: Float[Array, ""]
+    cells_per_log: Float[Array, ""]
 
     @classmethod
-    def of(cls, rates: Float[Array, "days nodes rates"]) -> "Lookup":
-        rows = jnp.concatenate([rates[:, :-1], jnp.diff(rates, axis=1)], axis=-1)
-        return cls(rows.reshape(-1, rows.shape[-1]))
+    def of(cls, log_mass: Float[Array, " nodes"]) -> "Rows":
+        return cls(log_mass[0], (len(log_mass) - 1) / (log_mass[-1] - log_mass[0]))
 
-    def at(self, day_index: Int[Array, " n"], log_length: Float[Array, " n"]) -> list[Array]:
-        """Each rate, interpolated linearly in ln length."""
-        position = (log_length - math.log(SHORTEST)) * (CELLS / math.log(LONGEST / SHORTEST))
-        position = jnp.clip(position, 0, CELLS - 1)
-        cell = position.astype(jnp.int32)
-        row = self.rows.at[day_index * CELLS + cell].get(
-            mode="promise_in_bounds", wrap_negative_indices=False
-        )
-        count = row.shape[-1] // 2
-        return [row[:, i] + (position - cell) * row[:, count + i] for i in range(count)]
+    def at(self, day_index: Int[Array, " n"], log_mass: Float[Array, " n"]) -> Int[Array, " n"]:
+        cell = ((log_mass - self.least) * self.cells_per_log).astype(jnp.int32)
+        return (day_index << CELL_BITS) + jnp.clip(cell, 0, (1 << CELL_BITS) - 1)
+
+
+class Lines(NamedTuple):
+    """In each row, an intercept and a slope on ln mass for each rate.
+
+    Rates are flat beyond the longest size, and zero after the run.
+    """
+
+    table: Float[Array, "rows 2*rates"]
+
+    @classmethod
+    def of(
+        cls, log_mass: Float[Array, " nodes"], rates: Float[Array, "days nodes rates"]
+    ) -> "Lines":
+        slope = jnp.diff(rates, axis=1, append=rates[:, -1:]) * Rows.of(log_mass).cells_per_log
+        lines = jnp.concatenate([rates - slope * log_mass[:, None], slope], axis=-1)
+        return cls(by_day(lines).reshape(-1, lines.shape[-1]))
+
+    def at(self, row: Int[Array, " n"], log_mass: Float[Array, " n"]) -> list[Array]:
+        found, count = take(self.table, row), self.table.shape[-1] // 2
+        return [found[:, i] + found[:, count + i] * log_mass for i in range(count)]

@@ -1,6 +1,6 @@
 """Counter-based random numbers: a larva's draw depends only on a salt and its own number.
 
-Threefry makes one salt for each purpose and day, and a short integer hash spreads it over the
+The key gives one salt for each purpose and age, and a short integer hash spreads it over the
 larvae, at a fraction of threefry's cost. `tests/models/test_larval_noise.py` tests the result.
 """
 
@@ -9,7 +9,6 @@ import math
 import jax
 import jax.numpy as jnp
 from jax import lax
-from jax.scipy.special import ndtri
 from jaxtyping import Array, PRNGKeyArray, UInt32
 
 Bits = UInt32[Array, " n"]
@@ -31,13 +30,16 @@ def bits(identity: Bits, salt: UInt32[Array, ""]) -> Bits:
     return _mixed(identity ^ salt)
 
 
+def salts(key: PRNGKeyArray, count: int) -> Bits:
+    words = jax.random.key_data(key)
+    return bits(
+        identities(_mixed(words[-2] + jnp.uint32(0x9E3779B9)), jnp.arange(count)), _mixed(words[-1])
+    )
+
+
 def uniform(random: Bits) -> Array:
     """Strictly between 0 and 1, and the same in float32 and float64."""
     return ((random >> 9).astype(jnp.int32).astype(float) + 0.5) * 2.0**-23
-
-
-def normal(random: Bits) -> Array:
-    return ndtri(uniform(random))
 
 
 def bell(random: Bits) -> Array:
@@ -48,12 +50,3 @@ def bell(random: Bits) -> Array:
     """
     heads = lax.population_count(random).astype(jnp.int32).astype(float)
     return (heads + uniform(random * jnp.uint32(0x9E3779B1)) - 16.5) / math.sqrt(8 + 1 / 12)
-
-
-def poisson(key: PRNGKeyArray, rate: Array) -> Array:
-    """Poisson counts. JAX's sampler loses accuracy at rates where a normal is as good as exact."""
-    count_key, normal_key = jax.random.split(key)
-    large = rate > 1e5
-    counts = jax.random.poisson(count_key, lax.stop_gradient(jnp.where(large, 0.0, rate)))
-    spread = jnp.sqrt(jnp.where(large, rate, 1.0)) * jax.random.normal(normal_key, rate.shape)
-    return jnp.where(large, rate + spread, counts.astype(float))

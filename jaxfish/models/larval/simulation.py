@@ -10,7 +10,7 @@ from jax import lax
 from jaxtyping import Array, PRNGKeyArray
 
 from jaxfish.contract.model import Outputs
-from jaxfish.models.larval import cohort, life, rates, tally
+from jaxfish.models.larval import cohort, day, rates, tally
 from jaxfish.models.larval.catch_curve import catch_curve_mortality
 from jaxfish.models.larval.habitat import habitat
 from jaxfish.models.larval.parameters import Larval
@@ -30,7 +30,7 @@ def simulate(parameters: Larval, key: PRNGKeyArray) -> Outputs:
 
 def prepare(p: Larval) -> Callable[[PRNGKeyArray], Outputs]:
     """`simulate` for fixed parameters, with the rate tables built once."""
-    w, hatched = life.world(p), cohort.hatched_by_day(p)
+    w = day.world(p)
     foraging = rates.foraging(p, habitat(p), jnp.maximum(jnp.arange(tally.LENGTH_CLASSES) + 0.5, 1))
     meals = foraging.captures * foraging.mass
     diet = _ratio(meals, meals.sum(-1, keepdims=True), 0.0)
@@ -39,14 +39,13 @@ def prepare(p: Larval) -> Callable[[PRNGKeyArray], Outputs]:
         salts = cohort.salts(p, key)
         blocks = cohort.blocks(p, salts)
 
-        def summed(measure: Callable[[life.World, cohort.Larvae, Array], Sums]) -> Sums:
-            @jax.checkpoint
-            def one(block: cohort.Block) -> Sums:
-                return measure(w, cohort.draw(p, salts, hatched, block), salts.by_age)
+        def summed(measure: Callable[[day.World, cohort.Larvae, Array], Sums]) -> Sums:
+            def one(chunk: cohort.Blocks) -> Sums:
+                return measure(w, cohort.draw(p, salts, chunk), salts.by_age)
 
-            shapes = jax.eval_shape(one, jax.tree.map(lambda x: x[0], blocks))
-            zeros = jax.tree.map(jnp.zeros_like, shapes)
-            return lax.scan(lambda s, b: (jax.tree.map(jnp.add, s, one(b)), None), zeros, blocks)[0]
+            if len(blocks.first) == 1:
+                return one(jax.tree.map(lambda x: x[0], blocks))
+            return jax.tree.map(lambda x: x.sum(0), lax.map(jax.checkpoint(one), blocks))
 
         return _from_fates(p, summed(tally.fates)) | _from_diary(p, summed(tally.diary), diet)
 
@@ -55,8 +54,8 @@ def prepare(p: Larval) -> Callable[[PRNGKeyArray], Outputs]:
 
 def _from_fates(p: Larval, fates: tally.Fates) -> Outputs:
     by_age = tally.living_by_age(p, fates)
-    hatch, day = np.ogrid[: p.days, : p.days]
-    living = jnp.where(day >= hatch, by_age[hatch, np.maximum(day - hatch + 1, 0)], 0.0)
+    hatch, today = np.ogrid[: p.days, : p.days]
+    living = jnp.where(today >= hatch, by_age[hatch, np.maximum(today - hatch + 1, 0)], 0.0)
     return {
         "survival": fates.survivors / p.larvae,
         "eaten": fates.eaten / p.larvae,

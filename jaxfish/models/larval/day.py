@@ -1,0 +1,139 @@
+"""One day in the life of each larva."""
+
+import math
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jax.scipy.special import erf
+from jaxtyping import Array, Bool, Float, Int, UInt32
+
+from jaxfish.biology.temperature import dome
+from jaxfish.models.larval import lookup, noise, rates
+from jaxfish.models.larval.cohort import Larvae
+from jaxfish.models.larval.habitat import habitat
+from jaxfish.models.larval.parameters import Larval
+from jaxfish.models.larval.poisson import poisson
+
+PIVOT_MASS = 160.0  # µg: respiration here does not change with its exponent
+PRINTED_RESPIRATION_EXPONENT = 0.8
+# Under expected mortality a starved larva is still stepped, with no weight; keep its mass positive.
+LEAST_MASS = 1e-6
+GREATEST_MASS = 1e30  # fixed growth compounds without end, and float32 does not
+
+
+class World(NamedTuple):
+    """All that the replicates of a scenario share."""
+
+    p: Larval
+    rows: lookup.Rows
+    hazard: lookup.Lines
+    foraging: lookup.Lines
+    ration: Float[Array, "*days"]  # the greatest, at 1 µg
+    respiration: Float[Array, "*days"]  # at 1 µg
+
+
+class State(NamedTuple):
+    mass: Float[Array, " n"]
+    log_mass: Float[Array, " n"]
+    log_peak: Float[Array, " n"]  # of the greatest mass so far, which sets the length
+    log_lowest: Float[Array, " n"]  # of the lowest mass ÷ peak so far
+    hazard: Float[Array, " n"]  # summed over its life
+    row: Int[Array, " n"]  # of the rates for its next day
+
+
+def world(p: Larval) -> World:
+    water, length, body = habitat(p), lookup.grid(), p.physiology
+    foraging, log_mass, heat = (
+        rates.foraging(p, water, length),
+        body.log_mass(length),
+        water.temperature,
+    )
+    if p.foraging == "poisson":
+        food = jnp.concatenate(jnp.broadcast_arrays(foraging.captures, foraging.handling), axis=-1)
+    else:
+        food = jnp.stack(rates.food_moments(foraging), axis=-1)
+    appetite = dome(heat, body.ration_q10, body.ration_optimum, body.ration_maximum)
+    demand = dome(heat, body.respiration_q10, body.respiration_optimum, body.respiration_maximum)
+    pivot = PIVOT_MASS ** (PRINTED_RESPIRATION_EXPONENT - p.respiration_exponent)
+    ration = body.ration_coefficient * appetite
+    respiration = (
+        p.respiration_scale * body.respiration_coefficient * body.activity * pivot * demand
+    )
+    return World(
+        p,
+        lookup.Rows.of(log_mass),
+        lookup.Lines.of(log_mass, rates.hazard(p, water, length)[..., None]),
+        lookup.Lines.of(log_mass, food),
+        *(lookup.by_day(x) if x.ndim else x for x in (ration, respiration)),
+    )
+
+
+def newborn(w: World, larvae: Larvae) -> State:
+    log_mass = w.p.physiology.log_mass(larvae.hatch_length)
+    zero, row = jnp.zeros_like(log_mass), w.rows.at(larvae.hatch_index, log_mass)
+    return State(jnp.exp(log_mass), log_mass, log_mass, zero, zero, row)
+
+
+def chances(p: Larval, larvae: Larvae, state: State) -> tuple[Array, Array]:
+    """Whether each larva is uneaten and whether it is unstarved, or else the chance of each."""
+    if p.mortality == "sampled":
+        # The dead are stepped no further, so the present condition of the starved is their lowest.
+        fed = state.log_mass - state.log_peak >= larvae.log_threshold
+        return state.hazard < larvae.allowance, fed
+    margin = (jnp.exp(state.log_lowest) - p.starvation_threshold) / p.starvation_threshold_sd
+    fed = (1 + erf(margin / math.sqrt(2))) / 2
+    return jnp.exp(-state.hazard), jnp.where(state.log_lowest < 0, fed, 1.0)
+
+
+def is_stepped(p: Larval, larvae: Larvae, state: State) -> Bool[Array, " n"]:
+    in_run = lookup.day_of(state.row) < p.days
+    if p.mortality == "expected":
+        return in_run
+    uneaten, fed = chances(p, larvae, state)
+    return in_run & uneaten & fed
+
+
+def step(w: World, larvae: Larvae, state: State, salt: UInt32[Array, ""]) -> State:
+    """Predation, foraging, growth and starvation, with rates at the start-of-day size."""
+    stepped = is_stepped(w.p, larvae, state)
+    (hazard,) = w.hazard.at(state.row, state.log_peak)
+    mass = jnp.where(stepped, _grown(w, larvae, state, salt), state.mass)
+    log_mass = jnp.log(mass)
+    log_peak = jnp.maximum(state.log_peak, log_mass)
+    return State(
+        mass,
+        log_mass,
+        log_peak,
+        jnp.minimum(state.log_lowest, log_mass - log_peak),
+        state.hazard + jnp.where(stepped, hazard, 0.0),
+        w.rows.at(lookup.day_of(state.row) + stepped, log_peak),
+    )
+
+
+def _grown(w: World, larvae: Larvae, state: State, salt: Array) -> Array:
+    """W' = W + C (AE - cost) - R, with the food C capped at the greatest ration."""
+    p, body = w.p, w.p.physiology
+    if p.growth == "fixed":
+        return jnp.minimum(state.mass * larvae.vigour, GREATEST_MASS)
+    day = lookup.day_of(state.row)
+    ration, respiration = (lookup.take(x, day) if x.ndim else x for x in (w.ration, w.respiration))
+    caught = larvae.vigour * _caught(
+        p, w.foraging.at(state.row, state.log_peak), larvae.identity, salt
+    )
+    eaten = jnp.minimum(caught, ration * jnp.exp(body.ration_exponent * state.log_mass))
+    respired = respiration * jnp.exp(p.respiration_exponent * state.log_mass)
+    return jnp.maximum(state.mass + eaten * body.retained(state.mass) - respired, LEAST_MASS)
+
+
+def _caught(p: Larval, foraging: list[Array], identity: noise.Bits, salt: Array) -> Array:
+    if p.foraging == "poisson":
+        captures, handling = jnp.split(jnp.stack(foraging), 2)
+        random = noise.bits(
+            noise.bits(identity, salt), jnp.arange(len(captures), dtype=jnp.uint32)[:, None]
+        )
+        mass = jnp.array([prey.mass for prey in p.prey.values()], float)
+        return rates.food(poisson(random, captures).T, handling.T, mass)
+    mean, sd = foraging
+    if p.foraging == "mean":
+        return mean
+    return jnp.maximum(mean + sd * noise.bell(noise.bits(identity, salt)), 0.0)
