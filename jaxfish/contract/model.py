@@ -99,6 +99,7 @@ class Model:
         coordinates: labels of the outputs' axes, given the parameters and "metric" or "us".
         prepare: returns `simulate` with the parameters fixed, having done once the work that
             replicates share.
+        aligned: a sweep's parameters, rewritten with the same results to share one program.
         width: roughly how many numbers one run steps at once, which sizes the batches.
     """
 
@@ -116,6 +117,7 @@ class Model:
     smooth: Callable[[Any], tuple[Any, str]] = lambda parameters: (parameters, "")
     coordinates: Callable[[Any, str], Mapping[str, Coordinate]] = lambda parameters, system: {}
     prepare: Callable[[Any], Callable[[PRNGKeyArray], Outputs]] | None = None
+    aligned: Callable[[list[Any]], list[Any]] = lambda parameters: parameters
     width: Callable[[Any], int] = lambda parameters: 1
 
     def parameters(self, values: Mapping[str, Any] | None = None, preset: str | None = None) -> Any:

@@ -22,7 +22,7 @@ from jaxfish.workflows.result import Result
 def run(study: Study | str | Path | Mapping[str, Any]) -> Result:
     """Run a study, given as a file, as a dictionary or from `load_study`."""
     study = as_study(study)
-    parameters = [scenario.parameters for scenario in study.scenarios]
+    parameters = study.model.aligned([scenario.parameters for scenario in study.scenarios])
     with (
         collected_notices() as notices,
         progress("Running", len(parameters) * study.replicates) as advance,
