@@ -1,14 +1,14 @@
 """Normally distributed lengths, cut into intervals. Units are the caller's."""
 
-import functools
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
+
+from jaxfish.biology.elementary import exp, polynomial
 
 # Hart et al. (1968), approximation 5666, highest power first.
 _NUMERATOR = (
@@ -37,29 +37,24 @@ class Portion(NamedTuple):
         return jnp.where(enough, self.length, otherwise) / jnp.where(enough, self.share, 1)
 
 
+@jax.jit
 def longer_than(edge: ArrayLike, mean: ArrayLike, sd: ArrayLike) -> Portion:
     """Share Q(z) and summed length μ Q(z) + σ φ(z) of the fish above z = (edge - μ) / σ."""
-    z = (jnp.asarray(edge) - mean) * (1 / jnp.asarray(sd))
-    share = upper_tail(z)
-    return Portion(share, share * mean + _density(z) * sd)
+    share, density = standard_normal((jnp.asarray(edge) - mean) * (1 / jnp.asarray(sd)))
+    return Portion(share, share * mean + density * sd)
 
 
 @jax.custom_jvp
-def upper_tail(z: Array) -> Array:
-    """P(Z > z) of the standard normal, to 1e-15. Unlike `erfc`, it vectorises on a CPU."""
-    distance = jnp.minimum(jnp.abs(z), _FARTHEST)
-    ratio = _polynomial(_NUMERATOR, distance) / _polynomial(_DENOMINATOR, distance)
-    tail = _density(z) * math.sqrt(2 * math.pi) * ratio
-    return jnp.where(z > 0, tail, 1 - tail)
+def standard_normal(z: Array) -> tuple[Array, Array]:
+    """The upper tail Q(z), to 1e-15, and the density φ(z). Unlike `erfc`, this vectorises."""
+    bell, distance = exp(-0.5 * z * z), jnp.minimum(jnp.abs(z), _FARTHEST)
+    top, bottom = bell * polynomial(_NUMERATOR, distance), polynomial(_DENOMINATOR, distance)
+    # XLA repeats all but divisions for each use of a result, so the division comes last.
+    return jnp.where(z > 0, top, bottom - top) / bottom, bell * (1 / math.sqrt(2 * math.pi))
 
 
-upper_tail.defjvps(lambda tangent, _, z: -_density(z) * tangent)
-
-
-def _density(z: Array) -> Array:
-    return jnp.exp(-0.5 * z * z) * (1 / math.sqrt(2 * math.pi))
-
-
-def _polynomial(coefficients: Sequence[float], x: Array) -> Array:
-    first, second, *rest = coefficients
-    return functools.reduce(lambda total, c: total * x + c, rest, first * x + second)
+@standard_normal.defjvp
+def _slopes(primals: tuple[Array], tangents: tuple[Array]) -> tuple[tuple[Array, Array], ...]:
+    (z,), (change,) = primals, tangents
+    share, density = standard_normal(z)
+    return (share, density), (-density * change, -z * density * change)

@@ -1,13 +1,22 @@
 """Size limits and seasons in a recreational fishery (the S.L.R.A. thesis on Michigan bluegill)."""
 
 from jaxfish.contract.model import Model
-from jaxfish.models.size_limit import outputs
+from jaxfish.models.size_limit import outputs, rules
 from jaxfish.models.size_limit.bluegill import PRESETS
 from jaxfish.models.size_limit.parameters import SizeLimit
 from jaxfish.models.size_limit.simulation import simulate
 from jaxfish.models.size_limit.tables import TABLES
 
 __all__ = ["MODEL", "simulate"]
+
+
+def _aligned(sweep: list[SizeLimit]) -> list[SizeLimit]:
+    limits = rules.alike([p.limit for p in sweep])
+    return [
+        p if limit is p.limit else p.replace({"limit": limit})
+        for p, limit in zip(sweep, limits, strict=True)
+    ]
+
 
 MODEL = Model(
     name="size-limit",
@@ -23,5 +32,6 @@ MODEL = Model(
     presets=PRESETS,
     tables=TABLES,
     stochastic=lambda p: p.recruitment_sd is not None,
+    aligned=_aligned,
     width=lambda p: len(p.ages) * (len(p.length_groups) + 1) * max(1, outputs.years_followed(p)),
 )

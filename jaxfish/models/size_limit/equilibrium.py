@@ -24,8 +24,15 @@ class Equilibrium(NamedTuple):
     unsolved: Array
 
 
+class _Point(NamedTuple):
+    x: Array
+    gap: Array  # G(x) - x
+    slope: Array
+
+
 class _Search(NamedTuple):
     x: Array
+    last: _Point
     low: Array
     high: Array
     feedback: Array  # ∂G / ∂x of the year class at each age
@@ -39,8 +46,8 @@ def per_recruit(fishery: Fishery, strength: Array | float) -> Parents:
     return Parents.by_age(fishery.p, survivorship(fishery.survival(lengths)), lengths)
 
 
-def equilibrium(fishery: Fishery, renewal: Renewal, first_generation: Parents) -> Equilibrium:
-    """The equilibrium nearest the unfished state. `first_generation` is `per_recruit` at x = 0."""
+def equilibrium(fishery: Fishery, renewal: Renewal) -> Equilibrium:
+    """The equilibrium nearest the unfished state."""
 
     def parents(x: Array) -> Parents:
         return Parents(*(renewal.recruits(x) * each for each in per_recruit(fishery, x)))
@@ -52,7 +59,7 @@ def equilibrium(fishery: Fishery, renewal: Renewal, first_generation: Parents) -
 
     strength, (feedback, unsolved) = lax.custom_root(
         lambda x: renewal.strength(parents(x).total()) - x,
-        lax.stop_gradient(jnp.clip(renewal.strength(first_generation.total()), -1, 1)),
+        jnp.zeros_like(renewal.fish[0]),
         lambda _, start: _fixed_point(offspring, start, len(fishery.p.ages)),
         _divide_by_slope,
         has_aux=True,
@@ -82,26 +89,41 @@ def is_stable(feedback: Array) -> Array:
 def _fixed_point(
     offspring: Callable[[Array], tuple[Array, Array]], start: Array, ages: int
 ) -> tuple[Array, tuple[Array, Array]]:
-    """Newton's method, in short steps so as not to leap a root, and within a closing bracket."""
-    # Newton's error is about the square of its last step.
-    tolerance = float(jnp.finfo(start.dtype).eps) ** 0.4
+    """Steps that are short, so as not to leap a root, and within a closing bracket."""
+    eps = float(jnp.finfo(start.dtype).eps)
 
     def step(s: _Search) -> _Search:
         strength, feedback = offspring(s.x)
-        gap, slope = strength - s.x, 1 - feedback.sum()
-        low, high = jnp.where(gap > 0, s.x, s.low), jnp.where(gap < 0, s.x, s.high)
-        reach = jnp.maximum(1, jnp.abs(s.x) / 2)
-        x = s.x + jnp.clip(gap / jnp.maximum(slope, tolerance), -reach, reach)
-        solved = (jnp.abs(x - s.x) < tolerance) | (high - low < tolerance**2)
+        here = _Point(s.x, strength - s.x, feedback.sum() - 1)
+        low, high = jnp.where(here.gap > 0, s.x, s.low), jnp.where(here.gap < 0, s.x, s.high)
+        reach = jnp.maximum(jnp.abs(here.gap), jnp.maximum(1, jnp.abs(s.x) / 2))
+        newton, halley = _steps(here, s.last, flattest=eps ** (1 / 3))
+        x = s.x + jnp.clip(halley, -reach, reach)
+        # Halley's step leaves an error near its cube, and the first, being Newton's, its square.
+        short = jnp.abs(halley) < jnp.where(s.steps > 0, eps**0.25, eps**0.5)
+        solved = (short & (jnp.abs(halley - newton) < eps**0.6)) | (high - low < eps**0.6)
         dithers = (s.steps > _TRUSTED_STEPS) & (s.steps % 2 == 0) & jnp.isfinite(high - low)
         bisect = ((x <= low) | (x >= high) | dithers) & ~solved
         x = jnp.where(bisect, (low + high) / 2, jnp.clip(x, low, high))
-        return _Search(x, low, high, feedback, s.steps + 1, 1 - solved.astype(x.dtype))
+        return _Search(x, here, low, high, feedback, s.steps + 1, 1 - solved.astype(x.dtype))
 
     zero = jnp.zeros_like(start)
-    first = _Search(start, zero - jnp.inf, zero + jnp.inf, zero + jnp.zeros(ages), zero, zero + 1)
+    bracket, feedback = (zero - jnp.inf, zero + jnp.inf), jnp.zeros_like(start, shape=ages)
+    first = _Search(start, _Point(start, zero, zero), *bracket, feedback, zero, zero + 1)
     last = lax.while_loop(lambda s: (s.unsolved > 0) & (s.steps < _MOST_STEPS), step, first)
     return last.x, (last.feedback, last.unsolved)
+
+
+def _steps(here: _Point, last: _Point, flattest: float) -> tuple[Array, Array]:
+    """Newton's step, and Halley's with the curvature of the cubic through both points.
+
+    They always go the way that the stock would, even where the slope says otherwise.
+    """
+    fall = jnp.maximum(-here.slope, flattest)
+    newton, span = here.gap / fall, here.x - last.x
+    per_span = jnp.where(span == 0, 0, 1 / jnp.where(span == 0, 1, span))
+    curvature = (4 * here.slope + 2 * last.slope - 6 * (here.gap - last.gap) * per_span) * per_span
+    return newton, newton / jnp.clip(1 - curvature * newton / (2 * fall), 0.5, 2)
 
 
 def _divide_by_slope(linear: Callable[[Array], Array], y: Array) -> Array:

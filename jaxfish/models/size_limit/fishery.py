@@ -1,19 +1,18 @@
 """A year of fishing and natural death, week by week (thesis eqs 47 to 61)."""
 
 import functools
-import operator
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from jaxfish.biology.length_distribution import Portion, longer_than
-from jaxfish.models.size_limit import growth, rates
+from jaxfish.models.size_limit import growth, rates, sizes
 from jaxfish.models.size_limit.growth import Lengths
 from jaxfish.models.size_limit.parameters import SizeLimit
-from jaxfish.models.size_limit.rates import Angling, Band, Week
+from jaxfish.models.size_limit.rates import Angling, Month, Week
+from jaxfish.models.size_limit.sizes import Band, Sizes, Split
 
 Flows = dict[str, Array]
 
@@ -24,11 +23,12 @@ class Fishery(NamedTuple):
     p: SizeLimit
     curve: growth.Curve
     bands: Sequence[Band]
+    months: Month
     weeks: Week
 
     @classmethod
     def of(cls, p: SizeLimit) -> "Fishery":
-        return cls(p, growth.curve(p), rates.bands(p), rates.weeks(p))
+        return cls(p, growth.curve(p), sizes.bands(p), rates.months(p), rates.weeks(p))
 
     @property
     def natural_survival(self) -> Array:
@@ -37,136 +37,93 @@ class Fishery(NamedTuple):
 
     def survival(self, lengths: Lengths) -> Array:
         """The share of each age that lives through the year."""
-
-        def step(alive: Array, week: Week) -> tuple[Array, None]:
-            portions = self._portions(*lengths.after(week.grown))
-            return alive * _escaping(week, *self._classes([x.share for x in portions])), None
-
-        return lax.scan(step, self.natural_survival + jnp.zeros_like(lengths.mean), self.weeks)[0]
+        return self._through_the_year(
+            lengths,
+            functools.partial(sizes.shares, self.bands),
+            lambda alive, month, share: alive * _escaping(month, share),
+            self.natural_survival + jnp.zeros_like(lengths.mean),
+        )
 
     def year(self, lengths: Lengths) -> Flows:
-        """The year's totals for one fish of each age, and its `survivors`."""
+        """The totals of `weekly_flows` for one fish of each age at the count."""
 
-        def step(totals: Flows, week: Week) -> tuple[Flows, None]:
-            alive, flows = totals["survivors"], self.week(lengths, week)
+        def advance(totals: Flows, month: Month, cohort: Sizes) -> Flows:
+            alive, flows = totals["survivors"], weekly_flows(month, cohort)
             added = {name: totals[name] + alive * flow for name, flow in flows.items()}
-            return added | {"survivors": alive * flows["survivors"]}, None
+            return added | {"survivors": alive * flows["survivors"]}
 
-        shapes = jax.eval_shape(self.week, lengths, jax.tree.map(lambda x: x[0], self.weeks))
-        zero = jnp.zeros_like(lengths.mean)
-        start = {name: jnp.broadcast_to(zero, flow.shape) for name, flow in shapes.items()}
-        return lax.scan(step, start | {"survivors": zero + 1}, self.weeks)[0]
+        measure = jax.jit(functools.partial(sizes.sizes, self.p, self.bands))
+        shapes = jax.eval_shape(lambda: weekly_flows(self.month(0), measure(*lengths.after(0.0))))
+        start = _zeros(shapes, lengths) | {"survivors": jnp.ones_like(lengths.mean)}
+        return self._through_the_year(lengths, measure, advance, start)
 
-    def week(self, lengths: Lengths, week: Week) -> Flows:
-        """What becomes of one fish of each age. Names that end `_by_group` have that axis first."""
-        mean, sd = lengths.after(week.grown)
-        portions = self._portions(mean, sd)
-        shares, masses = (
-            [x.share for x in portions],
-            [growth.mass(self.p, x, mean) for x in portions],
-        )
-        legal, protected = self._classes(shares)
-        flows = self._flows(week, 1.0, shares, masses)
-        flows["survivors"] = (1 - week.natural) * _escaping(week, legal, protected)
-        flows["harvested_length"], _ = self._catch(week, [x.length for x in portions])
-        flows["illegal_harvest"] = (
-            legal * _caught(week, week.legal) * week.legal.poached
-            + protected * _caught(week, week.protected) * week.protected.poached
-        )
-        ends = [*(band.start for band in self.bands[1:]), None]
-        split = [
-            in_groups(self.p, band.start, end, mean, sd)
-            for band, end in zip(self.bands, ends, strict=True)
-        ]
-        by_group = self._flows(
-            week,
-            in_groups(self.p, None, None, mean, sd).share,
-            [x.share for x in split],
-            [m * mass_shares(self.p, x, mean) for m, x in zip(masses, split, strict=True)],
-        )
-        return flows | {f"{name}_by_group": flow for name, flow in by_group.items()}
+    def month(self, index: Array | int) -> Month:
+        return jax.tree.map(lambda x: lax.dynamic_index_in_dim(x, index, 0, False), self.months)
 
-    def _flows(
-        self, week: Week, everyone: Array | float, shares: list[Array], masses: list[Array]
-    ) -> Flows:
-        legal, protected = self._classes(shares)
-        first = legal * _forestalled(week, week.legal) + protected * _forestalled(
-            week, week.protected
-        )
-        flows = {"natural_deaths": week.natural * (everyone - first)}
-        flows["harvested"], flows["released"] = self._catch(week, shares)
-        flows["harvest_weight"], flows["released_weight"] = self._catch(week, masses)
-        return flows
+    def _through_the_year(
+        self, lengths: Lengths, measure: Callable, advance: Callable, start: Any
+    ) -> Any:
+        """Advance a state each week. Measuring is the costly part, so it waits until fish grow."""
 
-    def _catch(self, week: Week, amounts: list[Array]) -> tuple[Array, Array]:
-        """How much is kept and how much let go, of an amount in each band."""
-        legal, protected = self._classes(amounts)
-        legal, protected = (
-            legal * _caught(week, week.legal),
-            protected * _caught(week, week.protected),
-        )
-        return (
-            legal * week.legal.kept + protected * week.protected.kept,
-            legal * (1 - week.legal.kept) + protected * (1 - week.protected.kept),
-        )
+        def step(carry: tuple[Any, Any], week: Week) -> tuple[tuple[Any, Any], None]:
+            state, old = carry
+            cohort = lax.cond(week.new, lambda: measure(*lengths.after(week.grown)), lambda: old)
+            return (advance(state, self.month(week.month), cohort), cohort), None
 
-    def _portions(self, mean: Array, sd: Array) -> list[Portion]:
-        above = [longer_than(band.start, mean, sd) for band in self.bands]
-        return [*map(Portion.without, above, above[1:]), above[-1]]
-
-    def _classes(self, amounts: list[Array]) -> tuple[Array, Array]:
-        """The sums over the legal bands and over the protected ones."""
-        pairs = list(zip(self.bands, amounts, strict=True))
-        legal, protected = (
-            functools.reduce(
-                operator.add, (x for band, x in pairs if band.legal == is_legal), jnp.zeros(())
-            )
-            for is_legal in (True, False)
-        )
-        return legal, protected
+        unmeasured = _zeros(jax.eval_shape(measure, *lengths.after(0.0)), lengths)
+        return lax.scan(step, (start, unmeasured), self.weeks)[0][0]
 
 
-def in_groups(
-    p: SizeLimit, start: Array | None, end: Array | None, mean: Array, sd: Array
-) -> Portion:
-    """The fish between two lengths that are in each length group. None is an open end."""
-    edges = jnp.asarray(p.length_groups)[:, None]
-    inner = longer_than(edges, mean, sd)
-    first = Portion(jnp.ones_like(mean), mean) if start is None else longer_than(start, mean, sd)
-    last = Portion(0 * mean, 0 * mean) if end is None else longer_than(end, mean, sd)
+def weekly_flows(month: Month, cohort: Sizes) -> Flows:
+    """What becomes of one fish of each age in a week."""
+    caught = Split(_caught(month, month.legal), _caught(month, month.protected))
+    kept = Split(caught.legal * month.legal.kept, caught.protected * month.protected.kept)
+    let_go = Split(caught.legal - kept.legal, caught.protected - kept.protected)
+    poached = Split(caught.legal * month.legal.poached, caught.protected * month.protected.poached)
+    forestalled = Split(_forestalled(month, month.legal), _forestalled(month, month.protected))
+    flows = {
+        "survivors": (1 - month.natural) * _escaping(month, cohort.share),
+        "harvested_length": _taken(kept, cohort.length),
+        "illegal_harvest": _taken(poached, cohort.share),
+    }
+    for suffix, everyone, share, mass in (
+        ("", 1, cohort.share, cohort.mass),
+        ("_by_group", cohort.group_total, cohort.group_share, cohort.group_mass),
+    ):
+        flows |= {
+            f"harvested{suffix}": _taken(kept, share),
+            f"harvest_weight{suffix}": _taken(kept, mass),
+            f"released{suffix}": _taken(let_go, share),
+            f"released_weight{suffix}": _taken(let_go, mass),
+            f"natural_deaths{suffix}": month.natural * (everyone - _taken(forestalled, share)),
+        }
+    return flows
 
-    def differences(first: Array, inner: Array, last: Array) -> Array:
-        inner = inner if start is None else jnp.where(edges <= start, first, inner)
-        inner = inner if end is None else jnp.where(edges >= end, last, inner)
-        return jnp.concatenate([first[None], inner]) - jnp.concatenate([inner, last[None]])
 
-    return Portion(*map(differences, first, inner, last))
+def _taken(rate: Split, amount: Split) -> Array:
+    return rate.legal * amount.legal + rate.protected * amount.protected
 
 
-def mass_shares(p: SizeLimit, groups: Portion, typical_length: Array) -> Array:
-    """Each group's share of their weight. Sharing it out keeps totals free of the grouping."""
-    masses = growth.mass(p, groups, typical_length)
-    total = masses.sum(0)
-    return masses / jnp.where(total > jnp.finfo(total.dtype).eps ** 2, total, 1)
-
-
-def _escaping(week: Week, legal: Array, protected: Array) -> Array:
+def _escaping(month: Month, share: Split) -> Array:
     """1 - m × legal share - h × protected share."""
-    m, h = (angling.capture * angling.killed for angling in (week.legal, week.protected))
-    return 1 - m * legal - h * protected
+    return 1 - _taken(Split(month.legal.death, month.protected.death), share)
 
 
-def _natural_claim(week: Week, angling: Angling) -> Array:
+def _natural_claim(month: Month, angling: Angling) -> Array:
     """n / (n + p): of fish that both would take, the share that dies before it is caught."""
-    both = week.natural + angling.capture
-    return week.natural / jnp.where(both > 0, both, 1)
+    both = month.natural + angling.capture
+    return month.natural / jnp.where(both > 0, both, 1)
 
 
-def _caught(week: Week, angling: Angling) -> Array:
+def _caught(month: Month, angling: Angling) -> Array:
     """p (1 - n² / (n + p))."""
-    return angling.capture * (1 - week.natural * _natural_claim(week, angling))
+    return angling.capture * (1 - month.natural * _natural_claim(month, angling))
 
 
-def _forestalled(week: Week, angling: Angling) -> Array:
+def _forestalled(month: Month, angling: Angling) -> Array:
     """The share of natural deaths that anglers kill first (thesis eq. 52)."""
-    return angling.capture * angling.killed * (1 - _natural_claim(week, angling))
+    return angling.death * (1 - _natural_claim(month, angling))
+
+
+def _zeros(shapes: Any, lengths: Lengths) -> Any:
+    return jax.tree.map(lambda x: jnp.zeros_like(lengths.mean, shape=x.shape), shapes)

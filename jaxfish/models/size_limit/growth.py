@@ -1,12 +1,14 @@
 """The lengths and weights of each age through a year, in mm and kg."""
 
+import math
 from typing import NamedTuple
 
 import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxfish.biology.growth_curves import ford, von_bertalanffy, weight_at_length
+from jaxfish.biology.elementary import exp, log
+from jaxfish.biology.growth_curves import ford, von_bertalanffy
 from jaxfish.biology.length_distribution import Portion
 from jaxfish.models.size_limit.parameters import SizeLimit
 
@@ -58,8 +60,9 @@ def curve(p: SizeLimit) -> Curve:
     return Curve(mean, cv, p.growth_dependence * jnp.exp(years * jnp.log(k)))
 
 
-def weight(p: SizeLimit, length: ArrayLike) -> Array:
-    return weight_at_length(length, p.weight.in_kg_and_mm, p.weight.exponent)
+def weight(p: SizeLimit, length: Array) -> Array:
+    """`weight_at_length`, without the power that would take a third of the model's time."""
+    return exp(p.weight.in_kg_and_mm * math.log(10) + p.weight.exponent * log(length))
 
 
 def mass(p: SizeLimit, fish: Portion, typical_length: Array) -> Array:

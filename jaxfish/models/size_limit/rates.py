@@ -14,28 +14,29 @@ _SMALL_RATE = 1e-4
 
 
 class Angling(NamedTuple):
-    """One class of fish in a week. The last three are shares of the fish that are caught."""
+    """One class of fish in a week. The last two are shares of the fish that are caught."""
 
     capture: Array
+    death: Array
     kept: Array
     poached: Array
-    killed: Array
 
 
-class Week(NamedTuple):
-    """`grown` is the share of the year's growth done by the week's start; `natural` is by age."""
+class Month(NamedTuple):
+    """The weekly rates of one month. `natural` is by age."""
 
-    grown: Array
     natural: Array
     legal: Angling
     protected: Angling
 
 
-class Band(NamedTuple):
-    """The catchable lengths from `start` (mm) to the start of the next band."""
+class Week(NamedTuple):
+    """`grown` is the share of the year's growth done by its start, and `new` is whether any was
+    done in the week before."""
 
-    start: Array
-    legal: bool
+    month: Array
+    grown: Array
+    new: Array
 
 
 def part_of(rate: ArrayLike, share: ArrayLike) -> Array:
@@ -48,30 +49,36 @@ def part_of(rate: ArrayLike, share: ArrayLike) -> Array:
     return jnp.where(certain, jnp.asarray(share) > 0, -jnp.expm1(share * hazard))
 
 
-def weeks(p: SizeLimit) -> Week:
-    """The 52 weeks from the count, along the first axis."""
-    month, effort = p.seasons.month_of_week, _effort(p)
+def months(p: SizeLimit) -> Month:
+    """The 12 months from January, along the first axis."""
+    effort = _effort(p)
     natural = _weekly_share(p.seasons.natural_mortality)[:, None] * p.natural_mortality_scale
-    protected_rate = (
-        p.fishing_rate if p.protected_fishing_rate is None else p.protected_fishing_rate
-    )
-    by_month = (
+    protected = p.fishing_rate if p.protected_fishing_rate is None else p.protected_fishing_rate
+    return Month(
         part_of(jnp.broadcast_to(p.natural_mortality, len(p.ages)), natural),
         _angling(p, p.fishing_rate, effort, p.release_only),
-        _angling(p, protected_rate, effort, jnp.ones_like(effort)),
+        _angling(p, protected, effort, jnp.ones_like(effort)),
     )
+
+
+def weeks(p: SizeLimit) -> Week:
+    """The 52 weeks from the count, along the first axis."""
+    month = p.seasons.month_of_week
     growth = _weekly_share(p.seasons.growth)[month]
-    return Week(jnp.cumsum(growth) - growth, *jax.tree.map(lambda x: x[month], by_month))
+    new = jnp.append(True, _may_be_nonzero(growth[:-1]) > 0)
+    return Week(jnp.asarray(month), jnp.cumsum(growth) - growth, new)
 
 
-def bands(p: SizeLimit) -> list[Band]:
-    """The catchable lengths, shortest first. Limits that cross leave a band of no width."""
-    limit = p.limit
-    found = [Band(jnp.asarray(p.catchable_length), limit.minimum is None and not limit.release_all)]
-    for name, length in limit.lengths.items():
-        start = length if limit.maximum is None else jnp.minimum(length, limit.maximum)
-        found.append(Band(jnp.maximum(start, found[-1].start), name in ("minimum", "protected_to")))
-    return found
+@jax.custom_jvp
+def _may_be_nonzero(x: Array) -> Array:
+    """1 where x is not 0 in some scenario of a batch, and wherever x is being differentiated."""
+    return _in_any_scenario((x != 0).astype(x.dtype))
+
+
+_may_be_nonzero.defjvp(lambda xs, _: (jnp.ones_like(xs[0]), jnp.zeros_like(xs[0])))
+# One answer for the batch keeps `lax.cond` a branch, where `vmap` would compute both sides.
+_in_any_scenario = jax.custom_batching.custom_vmap(lambda flags: flags)
+_in_any_scenario.def_vmap(lambda _, __, flags: (_in_any_scenario(flags.max(0)), False))
 
 
 def _weekly_share(amounts: ArrayLike) -> Array:
@@ -97,4 +104,5 @@ def _angling(p: SizeLimit, rate: ArrayLike, effort: Array, forbidden: ArrayLike)
     small = annual < _SMALL_RATE
     series = effort * (1 + (1 - effort) * annual / 2 * (1 + (2 - effort) * annual / 3))
     quotient = part_of(annual, effort) / jnp.where(small, 1, annual)
-    return Angling(rate * jnp.where(small, series, quotient), kept, poached, killed)
+    capture = rate * jnp.where(small, series, quotient)
+    return Angling(capture, capture * killed, kept, poached)

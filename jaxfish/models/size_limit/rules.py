@@ -1,6 +1,6 @@
 """Size limits, and the rules that held before a change."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from jaxfish.models.size_limit.seasons import months
 
 LENGTH: dict[str, Any] = {"unit": "mm", "low": 0, "high": 100_000}
 SHARE: dict[str, Any] = {"low": 0, "high": 1}
+_BEYOND_ANY_FISH = 1e7  # mm
 _WORDS: dict[str, dict[str, Any]] = {"none": {}, "catch-and-release": {"release_all": True}}
 
 
@@ -69,6 +70,17 @@ class Limit(Parameters):
                     f"{key}.{first} ({short:g} mm) is above {key}.{second} ({long:g} mm). "
                     "Lengths must rise from the minimum, through any slot, to the maximum."
                 )
+
+
+def alike(limits: Sequence[Limit]) -> list[Limit]:
+    """The same rules with the same lengths set, where those added have no effect."""
+    shapes = {(limit.release_all, *limit.lengths) for limit in limits}
+    if len(shapes) < 2:
+        return list(limits)
+    used = {"minimum"}.union(*(limit.lengths for limit in limits))
+    idle = {name: 0.0 if name == "minimum" else _BEYOND_ANY_FISH for name in used}
+    closed = {"minimum": _BEYOND_ANY_FISH}
+    return [Limit(**idle | (closed if x.release_all else x.lengths)) for x in limits]
 
 
 def limit(meaning: str) -> Any:

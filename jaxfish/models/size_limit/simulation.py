@@ -21,9 +21,9 @@ def simulate(parameters: SizeLimit, key: PRNGKeyArray) -> Outputs:
     """
     p = _as_arrays(parameters)
     fishery = Fishery.of(p)
-    renewal, first_generation = Renewal.of(fishery), per_recruit(fishery, 0.0)
+    renewal = Renewal.of(fishery)
     if p.years is None:
-        strength, cycles, unsolved = equilibrium(fishery, renewal, first_generation)
+        strength, cycles, unsolved = equilibrium(fishery, renewal)
         noisy = p.recruitment_sd is not None
         outputs = (
             _path(fishery, renewal, _steady_fish(fishery, renewal, strength), strength, key)
@@ -35,7 +35,7 @@ def simulate(parameters: SizeLimit, key: PRNGKeyArray) -> Outputs:
         fish, strength, unsolved = _start(fishery, renewal)
         outputs = _path(fishery, renewal, fish, strength, key)
     return outputs | {
-        "spawning_potential_ratio": renewal.relative_eggs(first_generation.total()),
+        "spawning_potential_ratio": renewal.relative_eggs(per_recruit(fishery, 0.0).total()),
         "collapse_warning": outputs["collapsed"],
         "barren": (renewal.parents.eggs < 1e6 * FEWEST_EGGS).astype(float),
         "unsolved": unsolved,
@@ -70,7 +70,7 @@ def _start(fishery: Fishery, renewal: Renewal) -> tuple[Array, Array, Array]:
     if p.before is None:
         return renewal.fish, zero, zero
     former = Fishery.of(p.replace({k: v for k, v in vars(p.before).items() if v is not None}))
-    strength, _, unsolved = equilibrium(former, renewal, per_recruit(former, 0.0))
+    strength, _, unsolved = equilibrium(former, renewal)
     return _steady_fish(former, renewal, strength), strength, unsolved
 
 

@@ -59,8 +59,8 @@ def _in_order(table: Table, column: str) -> Table:
     ages = table.numbers(column)
     if not 1 <= ages[0] <= _OLDEST_RECRUITS or ages[0] % 1:
         raise InputError(
-            f"{table.name}, row {table.row_numbers[0]}: the first age is {ages[0]:g}, but must be a "
-            f"whole number from 1 to {_OLDEST_RECRUITS}. Leave out age 0, as fry are not fished."
+            f"{table.name}, row {table.row_numbers[0]}: the first age is {ages[0]:g}, but must be "
+            f"a whole number from 1 to {_OLDEST_RECRUITS}. Leave out age 0, as fry are not fished."
         )
     if (breaks := np.flatnonzero(np.diff(ages) != 1) + 1).size:
         row = breaks[0]

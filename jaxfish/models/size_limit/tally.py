@@ -7,9 +7,10 @@ from jaxfish.biology.length_distribution import longer_than
 from jaxfish.biology.recruitment import ricker
 from jaxfish.contract.model import Outputs
 from jaxfish.models.size_limit import growth
-from jaxfish.models.size_limit.fishery import Flows, in_groups, mass_shares
+from jaxfish.models.size_limit.fishery import Flows
 from jaxfish.models.size_limit.growth import Lengths
 from jaxfish.models.size_limit.renewal import Parents, Renewal
+from jaxfish.models.size_limit.sizes import in_groups, mass_shares
 
 _FLOWS = ("harvested", "harvest_weight", "released", "released_weight", "natural_deaths")
 
@@ -19,7 +20,7 @@ def tally(renewal: Renewal, relative_fish: Array, lengths: Lengths, flows: Flows
     p = renewal.p
     fish = relative_fish * p.recruit_density * p.area
     groups, weight = (
-        in_groups(p, None, None, lengths.mean, lengths.sd),
+        in_groups(p, lengths.mean, lengths.sd),
         growth.weight(p, lengths.mean),
     )
     each = {name: (flows[name], flows[f"{name}_by_group"]) for name in _FLOWS}

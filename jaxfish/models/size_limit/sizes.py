@@ -1,0 +1,104 @@
+"""How a cohort's lengths fall among legal sizes, protected sizes and the reported groups."""
+
+import functools
+import operator
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jax import Array
+
+from jaxfish.biology.length_distribution import Portion, longer_than
+from jaxfish.models.size_limit import growth
+from jaxfish.models.size_limit.parameters import SizeLimit
+
+
+class Band(NamedTuple):
+    """The catchable lengths from `start` (mm) to the start of the next band."""
+
+    start: Array
+    legal: bool
+
+
+class Split(NamedTuple):
+    """An amount per fish of the cohort, among those of legal and of protected size."""
+
+    legal: Array
+    protected: Array
+
+
+class Sizes(NamedTuple):
+    """A cohort at one moment. Ages lie along the last axis, and any length groups before it."""
+
+    share: Split
+    length: Split
+    mass: Split
+    group_share: Split
+    group_mass: Split
+    group_total: Array
+
+
+def bands(p: SizeLimit) -> list[Band]:
+    """The catchable lengths, shortest first. Limits that cross leave a band of no width."""
+    limit = p.limit
+    found = [Band(jnp.asarray(p.catchable_length), limit.minimum is None and not limit.release_all)]
+    for name, length in limit.lengths.items():
+        start = length if limit.maximum is None else jnp.minimum(length, limit.maximum)
+        found.append(Band(jnp.maximum(start, found[-1].start), name in ("minimum", "protected_to")))
+    return found
+
+
+def shares(bands: Sequence[Band], mean: Array, sd: Array) -> Split:
+    """Thesis eqs 33 to 37."""
+    return _split(bands, [portion.share for portion in _portions(bands, mean, sd)])
+
+
+def sizes(p: SizeLimit, bands: Sequence[Band], mean: Array, sd: Array) -> Sizes:
+    portions = _portions(bands, mean, sd)
+    masses = [growth.mass(p, portion, mean) for portion in portions]
+    ends = [*(band.start for band in bands[1:]), None]
+    grouped = [in_groups(p, mean, sd, b.start, end) for b, end in zip(bands, ends, strict=True)]
+    return Sizes(
+        _split(bands, [portion.share for portion in portions]),
+        _split(bands, [portion.length for portion in portions]),
+        _split(bands, masses),
+        _split(bands, [groups.share for groups in grouped]),
+        _split(bands, [m * mass_shares(p, g, mean) for m, g in zip(masses, grouped, strict=True)]),
+        in_groups(p, mean, sd).share,
+    )
+
+
+def in_groups(
+    p: SizeLimit, mean: Array, sd: Array, start: Array | None = None, end: Array | None = None
+) -> Portion:
+    """The fish between two lengths that are in each length group. None is an open end."""
+    edges = jnp.asarray(p.length_groups)[:, None]
+    first = Portion(jnp.ones_like(mean), mean) if start is None else longer_than(start, mean, sd)
+    last = Portion(*[jnp.zeros_like(mean)] * 2) if end is None else longer_than(end, mean, sd)
+
+    def differences(first: Array, inner: Array, last: Array) -> Array:
+        inner = inner if start is None else jnp.where(edges <= start, first, inner)
+        inner = inner if end is None else jnp.where(edges >= end, last, inner)
+        return jnp.concatenate([first[None], inner]) - jnp.concatenate([inner, last[None]])
+
+    return Portion(*map(differences, first, longer_than(edges, mean, sd), last))
+
+
+def mass_shares(p: SizeLimit, groups: Portion, typical_length: Array) -> Array:
+    """Each group's share of their weight. Sharing it out keeps totals free of the grouping."""
+    masses = growth.mass(p, groups, typical_length)
+    total = masses.sum(0)
+    return masses / jnp.where(total > jnp.finfo(total.dtype).eps ** 2, total, 1)
+
+
+def _portions(bands: Sequence[Band], mean: Array, sd: Array) -> list[Portion]:
+    above = [longer_than(band.start, mean, sd) for band in bands]
+    return [*map(Portion.without, above, above[1:]), above[-1]]
+
+
+def _split(bands: Sequence[Band], amounts: Sequence[Array]) -> Split:
+    def total(legal: bool) -> Array:
+        chosen = [x for band, x in zip(bands, amounts, strict=True) if band.legal == legal]
+        return functools.reduce(operator.add, chosen or [jnp.zeros_like(amounts[0])])
+
+    return Split(total(True), total(False))
