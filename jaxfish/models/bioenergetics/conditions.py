@@ -3,10 +3,12 @@
 from typing import NamedTuple
 
 import jax.numpy as jnp
+import numpy as np
 from jaxtyping import Array
 
 from jaxfish.biology.metabolism import Losses
-from jaxfish.contract.series import Daily, Series, on_days
+from jaxfish.contract.series import Daily, Series
+from jaxfish.models.bioenergetics.inputs import held, joined
 from jaxfish.models.bioenergetics.parameters import Bioenergetics
 
 
@@ -23,59 +25,52 @@ class Conditions(NamedTuple):
     energy_density: Array | None  # J/g as the day begins, under PREDEDEQ 1
 
 
-def run_days(fish: Bioenergetics) -> Array:
-    return jnp.arange(fish.first_day, fish.last_day + 1, dtype=float)
+class Season(NamedTuple):
+    days: Conditions
+    diet: Array  # shares by prey and day
+    scheduled: Array | None  # the ration or the p of each day, unless p is constant
+    closing_density: Array | None  # J/g on the day after the run, under PREDEDEQ 1
 
 
-def conditions(fish: Bioenergetics) -> Conditions:
-    s, days, shares = fish.physiology, run_days(fish), diet_shares(fish)
-    temperature = on_days(fish.temperature, days) + fish.warming
+def season(fish: Bioenergetics) -> Season:
+    s, days = fish.physiology, np.array(fish.days)
+    by_prey = [fish.diet, fish.prey_energy, fish.indigestible if s.EGEQ == 3 else {}]
+    density = s.ED if fish.predator_energy is None else fish.predator_energy
+    singles = [fish.temperature, density if s.PREDEDEQ == 1 else 0.0, _schedule(fish)]
+    inputs = [0.0 if x is None else x for x in singles]
+    inputs += [table.get(name, 0.0) for table in by_prey for name in fish.diet]
+    rows = joined(inputs, np.r_[days[0] - 1, days, days[-1] + 1])
+    water, densities, scheduled = rows[:3, 1:-1]
+    shares, energies, indigestible = rows[3:, 1:-1].reshape(3, len(fish.diet), -1)
+    shares = shares / shares.sum(0)
+
+    temperature = water + fish.warming
     if fish.thermoregulation is not None:
         temperature = jnp.minimum(temperature, fish.thermoregulation)
-
-    def of_diet(by_prey: dict[str, Daily]) -> Array:
-        return (shares * jnp.stack([on_days(by_prey[name], days) for name in fish.diet])).sum(0)
-
-    indigestible = of_diet(fish.indigestible) if s.EGEQ == 3 and fish.indigestible else 0.0
-    return Conditions(
+    conditions = Conditions(
         temperature=temperature,
         appetite=s.appetite(temperature),
-        prey_energy=of_diet(fish.prey_energy),
-        losses=s.losses(temperature, indigestible, fish.coldest_digestion),
+        prey_energy=(shares * energies).sum(0),
+        losses=s.losses(temperature, (shares * indigestible).sum(0), fish.coldest_digestion),
         resting=fish.oxycalorific * s.resting(temperature),
         swimming=s.swimming(temperature) if s.REQ == 1 else None,
         spawning=held(fish.spawning, days),
-        energy_density=on_days(_given_density(fish), days) if s.PREDEDEQ == 1 else None,
+        energy_density=densities if s.PREDEDEQ == 1 else None,
     )
+    closing = _closing_density(density, rows[1], fish.last_day) if s.PREDEDEQ == 1 else None
+    return Season(conditions, shares, None if singles[2] is None else scheduled, closing)
 
 
-def diet_shares(fish: Bioenergetics) -> Array:
-    """By prey and day, summing to 1."""
-    shares = jnp.stack([on_days(share, run_days(fish)) for share in fish.diet.values()])
-    return shares / shares.sum(0)
+def _schedule(fish: Bioenergetics) -> Daily | None:
+    feeding = fish.feeding
+    if isinstance(feeding.p, Series):
+        return feeding.p
+    return feeding.ration_percent if feeding.ration is None else feeding.ration
 
 
-def closing_density(fish: Bioenergetics) -> Array | None:
-    """The given energy density on the day after the run. A series that stops is extended."""
-    if fish.physiology.PREDEDEQ != 1:
-        return None
-    given = _given_density(fish)
-    before, last, after = on_days(given, fish.last_day + jnp.arange(-1, 2))
+def _closing_density(given: Daily, densities: Array, last_day: int) -> Array:
+    """A series that stops on the last day is extended by one."""
+    before, last, after = densities[-3:]
     if not isinstance(given, Series):
         return after
-    return jnp.where(given.days[-1] >= fish.last_day + 1, after, 2 * last - before)
-
-
-def held(value: Daily, days: Array) -> Array:
-    """The value listed on the latest day that is not after each of `days`."""
-    if not isinstance(value, Series):
-        return on_days(value, days)
-    return jnp.asarray(value.values, float)[latest_row(value, days)]
-
-
-def latest_row(series: Series, days: Array) -> Array:
-    return jnp.maximum(jnp.searchsorted(jnp.asarray(series.days, float), days, side="right") - 1, 0)
-
-
-def _given_density(fish: Bioenergetics) -> Daily:
-    return fish.physiology.ED if fish.predator_energy is None else fish.predator_energy
+    return jnp.where(given.days[-1] >= last_day + 1, after, 2 * last - before)

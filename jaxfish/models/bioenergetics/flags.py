@@ -2,10 +2,8 @@
 
 import jax.numpy as jnp
 from jax import lax
-from jaxtyping import Array
 
 from jaxfish.contract.model import Output, Outputs
-from jaxfish.models.bioenergetics.conditions import run_days
 from jaxfish.models.bioenergetics.parameters import HIGHEST_P, Bioenergetics
 
 # Wider than the solver's error, since lines of energy density that overlap make small jumps.
@@ -29,7 +27,7 @@ FLAGS = {
         detail="That was on day {:.0f}.",
     ),
     "wasted": Output(
-        warning="The fish is starving: it falls below half of its greatest weight, which few "
+        warning="The fish is starving: it falls below half of its initial weight, which few "
         "would survive. The model keeps it alive.",
         detail=_FROM_DAY,
     ),
@@ -73,32 +71,26 @@ FLAGS = {
 
 
 def raised(fish: Bioenergetics, out: Outputs) -> Outputs:
-    s, days, temperature, weight = (
-        fish.physiology,
-        run_days(fish),
-        out["temperature"],
-        out["weight"],
-    )
-
-    def first_day(happens: Array | bool) -> Array:
-        return jnp.where(jnp.any(happens), jnp.where(happens, days, jnp.inf).min(), 0.0)
-
-    heaviest = jnp.maximum(lax.cummax(weight), fish.initial_weight)
-    highest_p, eaten = out["feeding_level"].max(), out["energy_eaten"]
-    gain = out["energy_stored"] > 0.05 * weight * out["energy_density"]
+    s, temperature, weight = fish.physiology, out["temperature"], out["weight"]
+    eaten, never = out["energy_eaten"], jnp.zeros(len(weight), bool)
     by_temperature = s.EGEQ != 1 or s.EXEQ != 1
-    flags = _missed_target(fish, out) | {
-        "starved": first_day(weight == 0),
-        "wasted": first_day(weight < heaviest / 2),
-        "lethal_temperature": first_day(s.REQ == 2 and temperature >= s.RTM),
-        "too_warm_to_feed": first_day(s.CEQ == 2 and temperature >= s.CTM),
-        "freezing": first_day(by_temperature and temperature < fish.coldest_digestion),
-        "overfed": jnp.where(highest_p > 1 + 1e-6, highest_p, 0.0),
-        "all_egested": first_day((eaten > 0) & (out["egestion"] >= eaten * (1 - 1e-6))),
-        "negative_egestion": first_day(out["egestion"] < 0),
-        "implausible_growth": first_day(gain & (weight > 50)),
+    gain = out["energy_stored"] > 0.05 * weight * out["energy_density"]
+    events = {
+        "starved": weight == 0,
+        "wasted": weight < fish.initial_weight / 2,
+        "lethal_temperature": temperature >= s.RTM if s.REQ == 2 else never,
+        "too_warm_to_feed": temperature >= s.CTM if s.CEQ == 2 else never,
+        "freezing": temperature < fish.coldest_digestion if by_temperature else never,
+        "all_egested": (eaten > 0) & (out["egestion"] >= eaten * (1 - 1e-6)),
+        "negative_egestion": out["egestion"] < 0,
+        "implausible_growth": gain & (weight > 50),
     }
-    return lax.stop_gradient(flags)
+    days = jnp.arange(fish.first_day, fish.last_day + 1, dtype=float)
+    first = jnp.where(jnp.stack(list(events.values())), days, jnp.inf).min(1)
+    flags = dict(zip(events, jnp.where(first < jnp.inf, first, 0.0), strict=True))
+    highest_p = out["feeding_level"].max()
+    flags["overfed"] = jnp.where(highest_p > 1 + 1e-6, highest_p, 0.0)
+    return lax.stop_gradient(flags | _missed_target(fish, out))
 
 
 def _missed_target(fish: Bioenergetics, out: Outputs) -> Outputs:

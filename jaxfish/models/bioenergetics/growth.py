@@ -12,7 +12,7 @@ from jax import lax
 from jaxtyping import Array, ArrayLike
 
 from jaxfish.biology import metabolism
-from jaxfish.models.bioenergetics.conditions import Conditions, closing_density
+from jaxfish.models.bioenergetics.conditions import Season
 from jaxfish.models.bioenergetics.logarithm import log
 from jaxfish.models.bioenergetics.parameters import Bioenergetics
 from jaxfish.models.bioenergetics.species import Species
@@ -49,10 +49,8 @@ class Life(NamedTuple):
     days: Day
 
 
-def grow(
-    fish: Bioenergetics, days: Conditions, feeder: Feeder, schedule: Array | None = None
-) -> Life:
-    s = fish.physiology
+def grow(fish: Bioenergetics, season: Season, feeder: Feeder) -> Life:
+    s, days = fish.physiology, season.days
 
     def step(state: tuple, inputs: tuple) -> tuple[tuple, Day]:
         (energy, earlier_mass, eaten), (today, scheduled) = state, inputs
@@ -78,9 +76,9 @@ def grow(
     mass = jnp.asarray(fish.initial_weight, float)
     density = s.energy_density(mass) if days.energy_density is None else days.energy_density[0]
     start = (mass * density, mass, jnp.zeros_like(mass))
-    (energy, mass, eaten), record = lax.scan(step, start, (days, schedule))
+    (energy, mass, eaten), record = lax.scan(step, start, (days, season.scheduled))
     starved = energy <= 0
-    mass = _mass(s, jnp.where(starved, 1.0, energy), mass, closing_density(fish))
+    mass = _mass(s, jnp.where(starved, 1.0, energy), mass, season.closing_density)
     return Life(jnp.where(starved, 0.0, mass), jnp.maximum(energy, 0), eaten, record)
 
 
@@ -93,11 +91,12 @@ def at_daily_p(s: Species) -> Feeder:
     return lambda p, mass, greatest: Meal(p * greatest, s.fullness(p))
 
 
-def on_ration(s: Species, *, per_gram: bool) -> Feeder:
-    """A ration in g, or in g per g. It may exceed appetite, but a fish with none eats nothing."""
+def on_ration(s: Species, *, percent: bool) -> Feeder:
+    """A ration in g, or in % of its mass. It may exceed appetite, but a fish with none eats nothing."""
 
     def feeder(ration: Array, mass: Array, greatest: Array) -> Meal:
-        food = jnp.where(has_appetite(greatest, mass), ration * mass if per_gram else ration, 0.0)
+        offered = ration * mass / 100 if percent else ration
+        food = jnp.where(has_appetite(greatest, mass), offered, 0.0)
         return Meal(food, s.fullness(feeding_level(food, greatest, mass)))
 
     return feeder

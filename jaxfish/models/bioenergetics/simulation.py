@@ -4,9 +4,9 @@ import jax.numpy as jnp
 from jaxtyping import Array, PRNGKeyArray
 
 from jaxfish.contract.model import Outputs
-from jaxfish.contract.series import Series, on_days
+from jaxfish.contract.series import Series
 from jaxfish.models.bioenergetics import flags, growth
-from jaxfish.models.bioenergetics.conditions import Conditions, conditions, diet_shares, run_days
+from jaxfish.models.bioenergetics.conditions import Season, season
 from jaxfish.models.bioenergetics.growth import Life, grow
 from jaxfish.models.bioenergetics.parameters import Bioenergetics
 from jaxfish.models.bioenergetics.population import population
@@ -15,13 +15,13 @@ from jaxfish.models.bioenergetics.solve import solve
 
 def simulate(parameters: Bioenergetics, key: PRNGKeyArray | None = None) -> Outputs:
     """The outputs that `MODEL.outputs` describes. Nothing is random, so `key` is not used."""
-    fish, days = parameters, conditions(parameters)
-    p, life = _fed(fish, days)
-    daily = life.days
+    fish, year = parameters, season(parameters)
+    p, life = _fed(fish, year)
+    days, daily = year.days, life.days
     weight = jnp.append(daily.mass[1:], life.final_mass)
     energy = jnp.append(daily.energy[1:], life.final_energy)
     eaten_energy = daily.food * days.prey_energy
-    by_prey = (diet_shares(fish) * daily.food).T
+    by_prey = (year.diet * daily.food).T
     outputs = {
         "p": p,
         "final_weight": life.final_mass,
@@ -47,27 +47,23 @@ def simulate(parameters: Bioenergetics, key: PRNGKeyArray | None = None) -> Outp
     return outputs | flags.raised(fish, outputs)
 
 
-def _fed(fish: Bioenergetics, days: Conditions) -> tuple[Array, Life]:
+def _fed(fish: Bioenergetics, year: Season) -> tuple[Array, Life]:
     """The run, and its p. Where that varies, it is the food eaten ÷ the most that could be."""
     s, feeding = fish.physiology, fish.feeding
-    if feeding.ration is not None:
-        feeder, schedule = growth.on_ration(s, per_gram=False), feeding.ration
-    elif feeding.ration_percent is not None:
-        feeder, schedule = growth.on_ration(s, per_gram=True), feeding.ration_percent
-    elif isinstance(feeding.p, Series):
-        feeder, schedule = growth.at_daily_p(s), feeding.p
+    if year.scheduled is None:
+        p = _constant_p(fish, year)
+        return p, grow(fish, year, growth.at_constant_p(s, p))
+    if isinstance(feeding.p, Series):
+        life = grow(fish, year, growth.at_daily_p(s))
     else:
-        p = _constant_p(fish, days)
-        return p, grow(fish, days, growth.at_constant_p(s, p))
-    scale = 1.0 if feeding.ration_percent is None else 0.01
-    life = grow(fish, days, feeder, scale * on_days(schedule, run_days(fish)))
+        life = grow(fish, year, growth.on_ration(s, percent=feeding.ration is None))
     most = life.days.greatest_ration.sum()
     return growth.feeding_level(life.total_food, most, life.days.mass[0]), life
 
 
-def _constant_p(fish: Bioenergetics, days: Conditions) -> Array:
+def _constant_p(fish: Bioenergetics, year: Season) -> Array:
     def life(p: Array) -> Life:
-        return grow(fish, days, growth.at_constant_p(fish.physiology, p))
+        return grow(fish, year, growth.at_constant_p(fish.physiology, p))
 
     def eaten(p: Array) -> Array:
         run = life(p)
