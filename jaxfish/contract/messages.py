@@ -8,6 +8,7 @@ from contextvars import ContextVar
 
 _MOST_LISTED = 12
 _collectors: ContextVar[tuple[list[str], ...]] = ContextVar("collectors", default=())
+_muted: ContextVar[bool] = ContextVar("muted", default=False)
 
 
 class InputError(ValueError):
@@ -20,6 +21,8 @@ class Notice(UserWarning):
 
 def notify(message: str) -> None:
     """Warn the user once, and keep the message for the report."""
+    if _muted.get():
+        return
     collectors = _collectors.get()
     if not any(message in notices for notices in collectors):
         warnings.warn(message, Notice, stacklevel=2)
@@ -37,6 +40,16 @@ def collected_notices() -> Iterator[list[str]]:
         yield notices
     finally:
         _collectors.reset(token)
+
+
+@contextmanager
+def muted() -> Iterator[None]:
+    """Drop the notices given inside the block, as about values that were only tried."""
+    token = _muted.set(True)
+    try:
+        yield
+    finally:
+        _muted.reset(token)
 
 
 def listing(names: Iterable[object]) -> str:
