@@ -1,12 +1,12 @@
 """One day in the life of each larva."""
 
-import math
 from typing import NamedTuple
 
 import jax.numpy as jnp
-from jax.scipy.special import erf
 from jaxtyping import Array, Bool, Float, Int, UInt32
 
+from jaxfish.biology.elementary import exp, log
+from jaxfish.biology.length_distribution import standard_normal
 from jaxfish.biology.temperature import dome
 from jaxfish.models.larval import lookup, noise, rates
 from jaxfish.models.larval.cohort import Larvae
@@ -26,8 +26,7 @@ class World(NamedTuple):
 
     p: Larval
     rows: lookup.Rows
-    hazard: lookup.Lines
-    foraging: lookup.Lines
+    rates: lookup.Lines  # the hazard, and then those of foraging
     ration: Float[Array, "*days"]  # the greatest, at 1 µg
     respiration: Float[Array, "*days"]  # at 1 µg
 
@@ -62,8 +61,7 @@ def world(p: Larval) -> World:
     return World(
         p,
         lookup.Rows.of(log_mass),
-        lookup.Lines.of(log_mass, rates.hazard(p, water, length)[..., None]),
-        lookup.Lines.of(log_mass, food),
+        lookup.Lines.of(log_mass, jnp.dstack([rates.hazard(p, water, length), food])),
         *(lookup.by_day(x) if x.ndim else x for x in (ration, respiration)),
     )
 
@@ -71,7 +69,7 @@ def world(p: Larval) -> World:
 def newborn(w: World, larvae: Larvae) -> State:
     log_mass = w.p.physiology.log_mass(larvae.hatch_length)
     zero, row = jnp.zeros_like(log_mass), w.rows.at(larvae.hatch_index, log_mass)
-    return State(jnp.exp(log_mass), log_mass, log_mass, zero, zero, row)
+    return State(exp(log_mass), log_mass, log_mass, zero, zero, row)
 
 
 def chances(p: Larval, larvae: Larvae, state: State) -> tuple[Array, Array]:
@@ -80,9 +78,9 @@ def chances(p: Larval, larvae: Larvae, state: State) -> tuple[Array, Array]:
         # The dead are stepped no further, so the present condition of the starved is their lowest.
         fed = state.log_mass - state.log_peak >= larvae.log_threshold
         return state.hazard < larvae.allowance, fed
-    margin = (jnp.exp(state.log_lowest) - p.starvation_threshold) / p.starvation_threshold_sd
-    fed = (1 + erf(margin / math.sqrt(2))) / 2
-    return jnp.exp(-state.hazard), jnp.where(state.log_lowest < 0, fed, 1.0)
+    margin = (exp(state.log_lowest) - p.starvation_threshold) / p.starvation_threshold_sd
+    fed, _ = standard_normal(-margin)
+    return exp(-state.hazard), jnp.where(state.log_lowest < 0, fed, 1.0)
 
 
 def is_stepped(p: Larval, larvae: Larvae, state: State) -> Bool[Array, " n"]:
@@ -96,9 +94,9 @@ def is_stepped(p: Larval, larvae: Larvae, state: State) -> Bool[Array, " n"]:
 def step(w: World, larvae: Larvae, state: State, salt: UInt32[Array, ""]) -> State:
     """Predation, foraging, growth and starvation, with rates at the start-of-day size."""
     stepped = is_stepped(w.p, larvae, state)
-    (hazard,) = w.hazard.at(state.row, state.log_peak)
-    mass = jnp.where(stepped, _grown(w, larvae, state, salt), state.mass)
-    log_mass = jnp.log(mass)
+    hazard, *foraging = w.rates.at(state.row, state.log_peak)
+    mass = jnp.where(stepped, _grown(w, larvae, state, foraging, salt), state.mass)
+    log_mass = log(mass)
     log_peak = jnp.maximum(state.log_peak, log_mass)
     return State(
         mass,
@@ -110,18 +108,16 @@ def step(w: World, larvae: Larvae, state: State, salt: UInt32[Array, ""]) -> Sta
     )
 
 
-def _grown(w: World, larvae: Larvae, state: State, salt: Array) -> Array:
+def _grown(w: World, larvae: Larvae, state: State, foraging: list[Array], salt: Array) -> Array:
     """W' = W + C (AE - cost) - R, with the food C capped at the greatest ration."""
     p, body = w.p, w.p.physiology
     if p.growth == "fixed":
         return jnp.minimum(state.mass * larvae.vigour, GREATEST_MASS)
     day = lookup.day_of(state.row)
     ration, respiration = (lookup.take(x, day) if x.ndim else x for x in (w.ration, w.respiration))
-    caught = larvae.vigour * _caught(
-        p, w.foraging.at(state.row, state.log_peak), larvae.identity, salt
-    )
-    eaten = jnp.minimum(caught, ration * jnp.exp(body.ration_exponent * state.log_mass))
-    respired = respiration * jnp.exp(p.respiration_exponent * state.log_mass)
+    caught = larvae.vigour * _caught(p, foraging, larvae.identity, salt)
+    eaten = jnp.minimum(caught, ration * exp(body.ration_exponent * state.log_mass))
+    respired = respiration * exp(p.respiration_exponent * state.log_mass)
     return jnp.maximum(state.mass + eaten * body.retained(state.mass) - respired, LEAST_MASS)
 
 

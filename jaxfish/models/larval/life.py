@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -13,28 +13,40 @@ from jaxfish.models.larval import cohort, day
 from jaxfish.models.larval.cohort import Larvae
 from jaxfish.models.larval.day import State, World
 
-
-class History(NamedTuple):
-    """After each day of life: the chances of `day.chances`, and ln peak mass."""
-
-    uneaten: Float[Array, "ages n"]
-    fed: Float[Array, "ages n"]
-    log_peak: Float[Array, "ages n"]
+Seen = TypeVar("Seen")
 
 
-def history(w: World, larvae: Larvae, salts: UInt32[Array, " days"]) -> tuple[State, History]:
+class Day(NamedTuple):
+    """A day of each larva's life, with the chance that it lives through it or dies on it."""
+
+    before: State
+    after: State
+    survives: Float[Array, " n"]
+    eaten: Float[Array, " n"]
+    starved: Float[Array, " n"]
+
+
+def watched(
+    w: World, larvae: Larvae, salts: UInt32[Array, " days"], observe: Callable[[Day], Seen]
+) -> tuple[State, Seen]:
+    """The last state, and what `observe` makes of each age, stacked. Predators come first."""
+
     @functools.partial(jax.checkpoint, prevent_cse=False)
-    def one_day(before: State, salt: Array) -> tuple[State, History]:
-        state = day.step(w, larvae, before, salt)
-        uneaten, fed = day.chances(w.p, larvae, state)
-        return state, History(uneaten.astype(float), fed.astype(float), state.log_peak)
+    def one_day(carry: tuple[State, Array, Array], salt: Array) -> tuple[Any, Seen]:
+        before, was_uneaten, was_fed = carry
+        after = day.step(w, larvae, before, salt)
+        uneaten, fed = (chance.astype(float) for chance in day.chances(w.p, larvae, after))
+        fates = (uneaten * fed, (was_uneaten - uneaten) * was_fed, uneaten * (was_fed - fed))
+        return (after, uneaten, fed), observe(Day(before, after, *fates))
 
-    return lax.scan(one_day, day.newborn(w, larvae), salts)
+    certain = jnp.ones_like(larvae.allowance)
+    (last, _, _), seen = lax.scan(one_day, (day.newborn(w, larvae), certain, certain), salts)
+    return last, seen
 
 
 @jax.custom_jvp
 def last_state(w: World, larvae: Larvae, salts: UInt32[Array, " days"]) -> State:
-    """The end of `history`, reached sooner on a CPU by leaving each block once its lives are over."""
+    """The end of `watched`, reached sooner on a CPU by leaving each block once its lives are over."""
     return lax.platform_dependent(
         w, larvae, salts, cpu=_as_one_kernel(_block_by_block), default=_until_over
     )
@@ -43,7 +55,9 @@ def last_state(w: World, larvae: Larvae, salts: UInt32[Array, " days"]) -> State
 @last_state.defjvp
 def _last_state_jvp(primals: tuple, tangents: tuple) -> tuple[State, State]:
     """A loop of unknown length has no reverse-mode derivative, so differentiate the full one."""
-    return jax.jvp(lambda *arguments: _ending(history(*arguments)[0]), primals, tangents)
+    return jax.jvp(
+        lambda *arguments: _ending(watched(*arguments, lambda _: None)[0]), primals, tangents
+    )
 
 
 def _until_over(w: World, larvae: Larvae, salts: Array) -> State:

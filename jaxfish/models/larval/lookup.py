@@ -67,5 +67,6 @@ class Lines(NamedTuple):
         return cls(by_day(lines).reshape(-1, lines.shape[-1]))
 
     def at(self, row: Int[Array, " n"], log_mass: Float[Array, " n"]) -> list[Array]:
-        found, count = take(self.table, row), self.table.shape[-1] // 2
-        return [found[:, i] + found[:, count + i] * log_mass for i in range(count)]
+        columns = jnp.unstack(take(self.table, row), axis=1)
+        count = len(columns) // 2
+        return [a + b * log_mass for a, b in zip(columns[:count], columns[count:], strict=True)]

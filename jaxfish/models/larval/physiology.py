@@ -3,6 +3,7 @@
 import jax.numpy as jnp
 from jaxtyping import Array
 
+from jaxfish.biology.elementary import exp
 from jaxfish.contract.declare import number
 from jaxfish.contract.messages import InputError
 from jaxfish.contract.parameters import Parameters
@@ -50,7 +51,7 @@ class Physiology(Parameters):
 
     def retained(self, mass: Array) -> Array:
         """The share of food that is left for respiration and growth."""
-        shortfall = self.assimilation_shortfall * jnp.exp(-self.assimilation_rate * (mass - 10))
+        shortfall = self.assimilation_shortfall * exp(-self.assimilation_rate * (mass - 10))
         return self.assimilation * (1 - shortfall) - self.feeding_cost
 
     def check(self, key: str) -> None:

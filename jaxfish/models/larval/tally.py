@@ -1,11 +1,13 @@
 """Sums over one chunk of larvae, from which every output is made."""
 
+import functools
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
-import numpy as np
 from jaxtyping import Array, Float
 
+from jaxfish.biology.elementary import exp
 from jaxfish.models.larval import day, life, lookup
 from jaxfish.models.larval.cohort import Larvae
 from jaxfish.models.larval.parameters import Larval
@@ -42,21 +44,22 @@ class Diary(NamedTuple):
 
 
 def fates(w: day.World, larvae: Larvae, salts: Array) -> Fates:
-    p, real = w.p, larvae.hatch_index < w.p.days
+    p, ages, real = w.p, w.p.days + 1, larvae.hatch_index < w.p.days
     if p.mortality == "sampled":
         last = life.last_state(w, larvae, salts)
         uneaten, fed = day.chances(p, larvae, last)
         alive, eaten, starved = real & uneaten & fed, ~uneaten, uneaten & ~fed
         last_age = jnp.where(alive, p.days, lookup.day_of(last.row) - larvae.hatch_index - 1)
-        ends = _binned(larvae.hatch_index * (p.days + 1) + last_age, real, p.days * (p.days + 1))
-        census = ends.reshape(p.days, -1)
+        census = _binned(larvae.hatch_index * ages + last_age, real, p.days * ages).reshape(
+            -1, ages
+        )
     else:
-        last, history = life.history(w, larvae, salts)
-        living, eaten, starved = _daily_fates(history)
-        alive = real * living[-1]
-        members = (larvae.hatch_index == jnp.arange(p.days)[:, None]).astype(float)
-        by_age = jnp.matmul(members, living.T, precision="highest")
-        census = jnp.concatenate([members.sum(1, keepdims=True), by_age], axis=1)
+        by_hatch_day = functools.partial(_within_run, p, larvae.hatch_index)
+        last, (living, eaten, starved) = life.watched(
+            w, larvae, salts, lambda d: (by_hatch_day(d.survives), d.eaten.sum(), d.starved.sum())
+        )
+        uneaten, fed = day.chances(p, larvae, last)
+        alive, census = real * uneaten * fed, jnp.column_stack([by_hatch_day(real), living.T])
     alive, length = alive.astype(float), _length(p, last.log_peak)
     growth = (length - larvae.hatch_length) / jnp.maximum(p.days - larvae.hatch_index, 1)
     return Fates(
@@ -83,43 +86,31 @@ def living_by_age(p: Larval, total: Fates) -> Float[Array, "hatch_days ages"]:
 
 def diary(w: day.World, larvae: Larvae, salts: Array) -> Diary:
     p = w.p
-    history = life.history(w, larvae, salts)[1]
-    survivors, eaten, starved = _daily_fates(history)
-    end = _length(p, history.log_peak)
-    start = jnp.concatenate([larvae.hatch_length[None], end[:-1]])
-    # Each is summed by age and hatch day at once, and then along the diagonals, which are days.
-    members = (larvae.hatch_index[:, None] == jnp.arange(p.days)).astype(float)
-    days = np.add.outer(np.arange(p.days), np.arange(p.days))
-    by_day = [
-        _binned(days, jnp.matmul(x, members, precision="highest"), p.days + 1)[:-1]
-        for x in (
-            survivors,
-            eaten,
-            starved,
-            survivors * start,
-            survivors * end,
-            (eaten + starved) * start,
-        )
-    ]
-    today = jnp.minimum(larvae.hatch_index + jnp.arange(p.days)[:, None], p.days)
-    cell = today * LENGTH_CLASSES + jnp.minimum(start, LENGTH_CLASSES - 1).astype(jnp.int32)
-    feeding = _binned(cell, survivors, (p.days + 1) * LENGTH_CLASSES)
-    return Diary._make([*by_day, feeding.reshape(p.days + 1, -1)[:-1]])
+
+    def observe(d: life.Day) -> Diary:
+        today = lookup.day_of(d.before.row)
+        # The sampled dead stay on the day after their death, with nothing more to add to it.
+        start, end = _length(p, d.before.log_peak), _length(p, d.after.log_peak)
+        lengths = (d.survives * start, d.survives * end, (d.eaten + d.starved) * start)
+        by_day = [_within_run(p, today, x) for x in (d.survives, d.eaten, d.starved, *lengths)]
+        cell = today * LENGTH_CLASSES + jnp.minimum(start, LENGTH_CLASSES - 1).astype(jnp.int32)
+        feeding = _binned(cell, d.survives, (p.days + 1) * LENGTH_CLASSES)
+        return Diary._make([*by_day, feeding.reshape(p.days + 1, -1)[:-1]])
+
+    return jax.tree.map(lambda x: x.sum(0), life.watched(w, larvae, salts, observe)[1])
 
 
-def _daily_fates(history: life.History) -> tuple[Array, Array, Array]:
-    """The chance of living through each day of life, and of each death on it. Predators come first."""
-    uneaten, fed = history.uneaten, history.fed
-    was_uneaten, was_fed = (
-        jnp.pad(x[:-1], ((1, 0), (0, 0)), constant_values=1) for x in (uneaten, fed)
-    )
-    return uneaten * fed, (was_uneaten - uneaten) * was_fed, uneaten * (was_fed - fed)
+def _within_run(p: Larval, day_index: Array, weight: Array) -> Float[Array, " days"]:
+    return _binned(day_index, weight, p.days + 1)[:-1]
 
 
 def _length(p: Larval, log_peak: Array) -> Array:
-    return jnp.exp(p.physiology.log_length(log_peak))
+    return exp(p.physiology.log_length(log_peak))
 
 
-def _binned(position: Array | np.ndarray, weight: Array, bins: int) -> Array:
+def _binned(position: Array, weight: Array, bins: int) -> Array:
     index = jnp.clip(position, 0, bins - 1).astype(jnp.int32).ravel()
-    return jnp.zeros(bins).at[index].add(weight.astype(float).ravel(), mode="promise_in_bounds")
+    added = weight.astype(float).ravel()
+    return (
+        jnp.zeros(bins).at[index].add(added, mode="promise_in_bounds", wrap_negative_indices=False)
+    )
