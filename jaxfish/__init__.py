@@ -16,10 +16,13 @@ _HOMES = {
     "Result": "workflows.result",
     "Series": "contract.series",
     "Study": "io.study",
+    "calibrate": "workflows.calibrate",
+    "fit": "workflows.fit",
     "get_model": "models",
     "load_study": "io.study",
     "number": "contract.declare",
     "open_results": "io.results",
+    "optimize": "workflows.optimize",
     "run": "workflows.run",
 }
 __all__ = sorted(_HOMES)

@@ -8,8 +8,11 @@ from typing import Annotated, Any
 
 import typer
 
+from jaxfish.cli.calibrate import calibrate
 from jaxfish.cli.describe import describe
+from jaxfish.cli.fit import fit
 from jaxfish.cli.new import new
+from jaxfish.cli.optimize import optimize
 from jaxfish.cli.run import run
 from jaxfish.contract.messages import InputError, Notice
 
@@ -17,6 +20,9 @@ COMMANDS = (
     new,
     describe,
     run,
+    calibrate,
+    optimize,
+    fit,
 )
 
 app = typer.Typer(

@@ -1,0 +1,130 @@
+"""The report of an optimisation: the decision, what it costs, and then the run at it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from jaxfish.analysis.measures import Measure
+from jaxfish.analysis.optimize.decision import Decision
+from jaxfish.analysis.optimize.goal import Goal
+from jaxfish.contract import units
+from jaxfish.contract.tables import Scenario
+from jaxfish.report.figures import COLOURS, Plot, axis_label
+from jaxfish.report.page import Page, Section, figure_text
+from jaxfish.report.view import scenario_name
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_PLOTS = 6
+
+
+@dataclass(frozen=True)
+class OptimumView:
+    goal: Goal
+    scenarios: Sequence[Scenario]
+    decisions: Sequence[Decision]
+    tables: Mapping[str, pd.DataFrame]
+
+
+def optimum_page(view: OptimumView, run: Page) -> Page:
+    """`run` is the report of the baseline beside the best decision."""
+    goal, first = view.goal, view.decisions[0]
+    answer, which = _answer(goal, first), ""
+    if len(view.decisions) > 1:
+        which = f" with {scenario_name(view.scenarios[0].labels)}"
+        answer = f"Of {len(view.decisions)} scenarios, the first is{which}. {answer}"
+    method = (
+        f"The search{which} tried {len(first.found.trials):,} decisions and climbed from "
+        f"{first.found.starts} of them; {first.found.agreeing} reached the best. "
+        "Where many decisions lie near the top, the exact values matter little."
+    )
+    meaning = "The baseline is the study as written. A binding constraint holds the result back."
+    sections = [
+        Section("The decision", table=view.tables["optimum"]),
+        Section("What it gives", meaning, table=view.tables["outcomes"]),
+        Section("Decisions tried", method, _trials(goal, first)),
+    ]
+    return Page(
+        f"The best decision: {run.title}", answer, [*sections, *run.sections], run.references
+    )
+
+
+def why_infeasible(goal: Goal, decision: Decision) -> str:
+    best = decision.found.best
+    rows = zip(goal.constraints, decision.outputs(best)[1:], decision.bounds, strict=True)
+    nearest = "; ".join(
+        f"{c.measure.name} is {_amount(value, c.measure)} and must be {c.words} "
+        f"{_amount(bound, c.measure)}"
+        for c, value, bound in rows
+    )
+    return (
+        f"No decision was found that meets the constraints. At the nearest, {nearest}. "
+        "Relax a constraint, or widen the bounds in [optimize.free]."
+    )
+
+
+def _amount(value: float, measure: Measure) -> str:
+    return f"{figure_text(value)} {units.pretty(measure.unit)}".strip()
+
+
+def _answer(goal: Goal, decision: Decision) -> str:
+    best = decision.found.best
+    values, baseline = decision.outputs(best), decision.baseline
+    chosen = ", ".join(
+        f"{c.key} = {figure_text(c.shown(c.value(x)))} {units.pretty(c.unit)}".strip()
+        for c, x in zip(goal.choices, best.point, strict=True)
+    )
+    answer = (
+        f"{goal.objective.name} is {'highest' if goal.maximize else 'lowest'} with {chosen}: "
+        f"{_amount(values[0], goal.objective)}"
+    )
+    if np.isfinite(baseline[0]):
+        answer += f", against {_amount(baseline[0], goal.objective)} in the baseline"
+    for c, value, bound in zip(goal.constraints, values[1:], decision.bounds, strict=True):
+        answer += (
+            f"; {c.measure.name} is {_amount(value, c.measure)} "
+            f"({c.words} {_amount(bound, c.measure)})"
+        )
+    return answer + "."
+
+
+def _trials(goal: Goal, decision: Decision) -> list[Plot]:
+    """The objective against each constrained output and each free value."""
+    trials = [decision.found.best, *(trial for trial in decision.found.trials if trial.usable)]
+    outputs = np.array([decision.outputs(trial) for trial in trials])
+    met = np.array([trial.shortfall == 0 for trial in trials])
+    name, y = goal.objective.name, axis_label(goal.objective.name, goal.objective.unit)
+
+    def plot(caption: str, label: str, x: np.ndarray, bound: float | None, log: bool) -> Plot:
+        def draw(axes: "Axes") -> None:
+            if not met.all():
+                axes.plot(
+                    x[~met], outputs[~met, 0], "x", ms=4, c="#999", label="breaks a constraint"
+                )
+            axes.plot(x[met], outputs[met, 0], ".", color=COLOURS[0], label="allowed")
+            axes.plot(x[0], outputs[0, 0], "*", ms=15, color=COLOURS[1], label="best")
+            if bound is not None:
+                axes.axvline(bound, color="black", linestyle="--", linewidth=1)
+            axes.set_xscale("log" if log else "linear")
+
+        return Plot(caption, label, y, draw)
+
+    plots = [
+        plot(
+            f"What {name} costs in {c.measure.name}. The dashed line is the constraint.",
+            axis_label(c.measure.name, c.measure.unit),
+            outputs[:, 1 + i],
+            decision.bounds[i],
+            False,
+        )
+        for i, c in enumerate(goal.constraints)
+    ]
+    for i, choice in enumerate(goal.choices):
+        x = choice.shown(np.array([choice.value(trial.point[i]) for trial in trials]))
+        label = axis_label(choice.key, choice.unit)
+        plots.append(plot(f"{name} against {choice.key}.", label, x, None, choice.is_wide))
+    return plots[:_MOST_PLOTS]

@@ -1,0 +1,167 @@
+"""The best decision in each scenario of a study."""
+
+import dataclasses
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from jaxfish.analysis.devices import use_all_cores
+from jaxfish.analysis.optimize.decision import Decision, Runs, decide
+from jaxfish.analysis.optimize.goal import Goal
+from jaxfish.contract.messages import InputError, collected_notices, notify
+from jaxfish.contract.tables import Scenario
+from jaxfish.io.optimize import Settings, read_goal
+from jaxfish.io.scenarios import title
+from jaxfish.io.study import Study, as_study
+from jaxfish.io.uncertain import read_uncertainty
+from jaxfish.report import optimize as report
+from jaxfish.workflows.progress import progress
+from jaxfish.workflows.result import Result
+from jaxfish.workflows.run import run
+
+# By default, the runs behind one evaluation step about this many numbers.
+_NUMBERS_PER_EVALUATION = 1_000_000
+_MOST_DEFAULT_RUNS = 200
+_AT_BOUND = 1e-6
+
+
+def optimize(study: Study | str | Path | Mapping[str, Any]) -> Result:
+    """Solve a study's `[optimize]`, given as a file, as a dictionary or from `load_study`.
+
+    The result's tables are `optimum`, `outcomes` and `summary`, which has every output of the
+    baseline and of the best decision.
+    """
+    whole = as_study(study)
+    use_all_cores()  # JAX fixes its devices at its first computation, and a run follows
+    with collected_notices() as notices:
+        study, goal, settings = read_goal(whole)
+        with progress("Optimising") as advance:
+            decisions = [
+                _decide(study, index, goal, settings, advance)
+                for index in range(len(study.scenarios))
+            ]
+        compared = run(_baseline_and_best(study, goal, decisions))
+    tables = {
+        "optimum": _optimum(study, goal, decisions),
+        "outcomes": _outcomes(study, goal, decisions),
+    }
+    view = report.OptimumView(goal, study.scenarios, decisions, tables)
+    return Result(
+        tables | dict(compared.tables),
+        compared.data,
+        lambda: report.optimum_page(view, compared.page),
+        list(dict.fromkeys(study.notices + notices)),
+        whole,
+    )
+
+
+def _decide(
+    study: Study, index: int, goal: Goal, settings: Settings, advance: Callable[[int], None]
+) -> Decision:
+    scenario = study.scenarios[index]
+    where = f"With {title(scenario.labels)}: " if scenario.labels else ""
+    parameters, change = study.model.smooth(scenario.parameters)
+    if change:
+        notify(change)
+    runs = _runs(study, index, goal, settings)
+    try:
+        decision = decide(
+            study.model, parameters, goal, runs, starts=settings.starts, advance=advance
+        )
+    except InputError as error:
+        raise InputError(f"{where}{error}") from None
+    if decision.found.best.shortfall > 0:
+        raise InputError(where + report.why_infeasible(goal, decision))
+    for doubt in _doubts(goal, decision):
+        notify(where + doubt)
+    return decision
+
+
+def _runs(study: Study, index: int, goal: Goal, settings: Settings) -> Runs:
+    """The first replicates of the study, with the same random numbers that a run gives them."""
+    parameters, uncertainty = study.scenarios[index].parameters, read_uncertainty(study)
+    columns = uncertainty.columns[index] if uncertainty else {}
+    for choice in goal.choices:
+        if choice.key in columns:
+            raise InputError(f"{choice.key} is both uncertain and free. Keep one.")
+    if not (columns or study.model.stochastic(parameters)):
+        return Runs(study.seed, 1, {})
+    affordable = max(1, _NUMBERS_PER_EVALUATION // study.model.width(parameters))
+    count = settings.replicates or min(study.replicates, affordable, _MOST_DEFAULT_RUNS)
+    if count != study.replicates:
+        notify(
+            f"The search uses the mean of {count:,} replicate(s) and the summary that of "
+            f"{study.replicates:,}, so they differ a little. optimize.replicates sets the first."
+        )
+    draws = uncertainty.draws(study.seed, 0, count) if uncertainty else np.empty((count, 0))
+    return Runs(study.seed, count, {key: draws[:, column] for key, column in columns.items()})
+
+
+def _doubts(goal: Goal, decision: Decision) -> list[str]:
+    found, doubts = decision.found, []
+    slopes = np.array([trial.slopes for trial in found.trials if trial.usable])
+    moves = np.any(slopes != 0, axis=(0, 1))
+    for choice, position, matters in zip(goal.choices, found.best.point, moves, strict=True):
+        if not matters:
+            doubts.append(
+                f"{choice.key} has no gradient on these outputs, so its value is only the best "
+                "that was tried. Check that it matters here."
+            )
+        elif side := _side(position):
+            doubts.append(f"{choice.key} is best at its {side} bound. A wider range may do better.")
+    if not found.converged:
+        doubts.append(
+            "The search did not converge, so this is only the best decision that it tried. "
+            "Narrow the bounds, or raise optimize.starts."
+        )
+    return doubts
+
+
+def _side(position: float) -> str:
+    return "lower" if position < _AT_BOUND else "upper" if position > 1 - _AT_BOUND else ""
+
+
+def _baseline_and_best(study: Study, goal: Goal, decisions: Sequence[Decision]) -> Study:
+    scenarios = [
+        Scenario({**scenario.labels, "decision": name}, scenario.parameters.replace(values))
+        for scenario, decision in zip(study.scenarios, decisions, strict=True)
+        for name, values in (("baseline", {}), ("best", goal.values(decision.found.best.point)))
+    ]
+    return dataclasses.replace(study, scenarios=scenarios)
+
+
+def _optimum(study: Study, goal: Goal, decisions: Sequence[Decision]) -> pd.DataFrame:
+    rows = []
+    for scenario, decision in zip(study.scenarios, decisions, strict=True):
+        for choice, position in zip(goal.choices, decision.found.best.point, strict=True):
+            before = scenario.parameters.get(choice.key)
+            values = {
+                "best": choice.value(position),
+                "baseline": np.nan if before is None else float(before),
+                "lower": choice.lower,
+                "upper": choice.upper,
+            }
+            shown = {name: choice.shown(value) for name, value in values.items()}
+            rows.append({**scenario.labels, "parameter": choice.key, **shown, "unit": choice.unit})
+    return pd.DataFrame(rows)
+
+
+def _outcomes(study: Study, goal: Goal, decisions: Sequence[Decision]) -> pd.DataFrame:
+    roles = ["maximize" if goal.maximize else "minimize", *(c.words for c in goal.constraints)]
+    tables = []
+    for scenario, decision in zip(study.scenarios, decisions, strict=True):
+        best = decision.found.best
+        columns = {
+            "output": [measure.name for measure in goal.measures],
+            "role": roles,
+            "bound": np.r_[np.nan, decision.bounds],
+            "best": decision.outputs(best),
+            "baseline": decision.baseline,
+            "unit": [measure.unit for measure in goal.measures],
+            "binding": np.r_[False, best.values[1:] < _AT_BOUND],
+        }
+        tables.append(pd.DataFrame({**scenario.labels, **columns}))
+    return pd.concat(tables, ignore_index=True)
