@@ -28,6 +28,7 @@ _SAMPLING = {
     False: {"chains": 4, "draws": 500, "warmup": 300},
     True: {"chains": 2, "draws": 250, "warmup": 100},
 }
+_LEAPFROGS = 5
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -117,6 +118,13 @@ def _sample(
     fit: Fit, objective: Objective, settings: Settings, seed: int, tick: Progress
 ) -> Posterior:
     sizes = {n: getattr(settings, n) or size for n, size in _SAMPLING[objective.stochastic].items()}
+    if objective.stochastic:
+        steps = sizes["chains"] * (sizes["draws"] + sizes["warmup"])
+        notify(
+            f"Each of the sampler's {steps:,} steps runs the model about "
+            f"{_LEAPFROGS * objective.replicates} times a scenario. If that is too slow, lower "
+            "`replicates` or `draws` under [calibrate], or make each run smaller."
+        )
     sample = sample_posterior(fit, seed=seed, progress=tick, **sizes)
     for finding in sample.findings:
         notify(finding.message)

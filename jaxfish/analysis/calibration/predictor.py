@@ -1,5 +1,6 @@
 """A model's mean outputs as a function of the free values, with fixed random numbers."""
 
+import functools
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -7,6 +8,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
+from jax.sharding import Mesh, PartitionSpec
 
 from jaxfish.analysis.batching import stacked_groups
 from jaxfish.analysis.calibration.free import Free
@@ -20,11 +22,19 @@ class Prediction(NamedTuple):
     Attributes:
         mean, error: over the replicates, and the mean's standard error, in the kernel's units.
         slopes: the derivative of `mean` with respect to each free key of its own scenario.
-        flags: for each status flag, whether it was raised in any run.
+        flags: for each status flag, its greatest size in any run.
     """
 
     mean: Array
     error: Array
+    slopes: Array | None
+    flags: dict[str, Array]
+
+
+class _Runs(NamedTuple):
+    """Like a `Prediction`, with an axis of replicates first."""
+
+    values: Array
     slopes: Array | None
     flags: dict[str, Array]
 
@@ -52,6 +62,8 @@ class Predictor:
         replicates: int,
     ) -> None:
         self.model, self.replicates = model, replicates
+        shares = max(n for n in range(1, jax.device_count() + 1) if replicates % n == 0)
+        self._devices = np.array(jax.devices()[:shares])
         self._keys = list({next(iter(one.factors)): one for one in free if one.factors}.values())
         self._slots = np.zeros((len(parameters), len(self._keys)), int)
         columns = [one.factors for one in self._keys]
@@ -80,20 +92,12 @@ class Predictor:
 
     def __call__(self, theta: Array, stacked: Sequence[Any], seed: Any, slopes: bool) -> Prediction:
         """The prediction at `theta`. Traceable; `stacked` is the attribute of that name."""
-        parts = [
-            lax.map(
-                lambda pair, names=names: self._scenario(*pair, names, seed, slopes),
-                (parameters, theta[self._slots[scenarios]]),
-            )
-            for (scenarios, names), parameters in zip(self._groups, stacked, strict=True)
-        ]
-        raised = {name for part in parts for name in part.flags}
-        return Prediction(
-            jnp.concatenate([part.mean.ravel() for part in parts]),
-            jnp.concatenate([part.error.ravel() for part in parts]),
-            jnp.vstack([p.slopes.reshape(-1, len(self._keys)) for p in parts]) if slopes else None,
-            {n: jnp.hstack([p.flags[n] for p in parts if n in p.flags]).any() for n in raised},
-        )
+        runs = functools.partial(self._runs, slopes)
+        if len(self._devices) > 1:
+            split, whole = PartitionSpec("devices"), PartitionSpec()
+            mesh, specs = Mesh(self._devices, ("devices",)), (split, whole, whole, whole)
+            runs = jax.shard_map(runs, mesh=mesh, in_specs=specs, out_specs=split, check_vma=False)
+        return _averaged(runs(jnp.arange(self.replicates), theta, stacked, seed))
 
     def _lay_out(
         self, scenarios: np.ndarray, names: list[str], shapes: dict[str, tuple[int, ...]]
@@ -104,35 +108,53 @@ class Predictor:
                 self._places[scenario, name] = np.asarray(len(self._owners) + within)
                 self._owners += [scenario] * within.size
 
-    def _scenario(
-        self, parameters: Any, values: Array, names: list[str], seed: Any, slopes: bool
-    ) -> Prediction:
-        def mean(values: Array) -> tuple[Array, Prediction]:
-            changed = parameters
+    def _runs(
+        self, slopes: bool, replicates: Array, theta: Array, stacked: Sequence[Any], seed: Any
+    ) -> _Runs:
+        keys = jax.vmap(jax.random.fold_in, (None, 0))(jax.random.key(seed), replicates)
+        parts = [
+            lax.map(
+                functools.partial(self._scenario, names, slopes, keys),
+                (parameters, theta[self._slots[scenarios]]),
+            )
+            for (scenarios, names), parameters in zip(self._groups, stacked, strict=True)
+        ]
+        # Each part has an axis of scenarios first, which is laid along that of the outputs.
+        return jax.tree.map(
+            lambda *x: jnp.hstack([lax.collapse(y.swapaxes(0, 1), 1, 3) for y in x]), *parts
+        )
+
+    def _scenario(self, names: list[str], slopes: bool, keys: Array, given: tuple) -> _Runs:
+        def at(values: Array) -> tuple[Array, _Runs]:
+            parameters = given[0]
             for one, value in zip(self._keys, values, strict=True):
-                changed = one.applied(changed, value)
-            prediction = self._averaged(changed, names, seed)
-            return prediction.mean, prediction
+                parameters = one.applied(parameters, value)
+            run = prepared(self.model, parameters)
+            runs = lax.map(lambda key: self._selected(run(key), names), keys)
+            return runs.values, runs
 
         if not slopes:
-            return mean(values)[1]
-        jacobian, prediction = jax.jacfwd(mean, has_aux=True)(values)
-        return prediction._replace(slopes=jacobian)
+            return at(given[1])[1]
+        jacobian, runs = jax.jacfwd(at, has_aux=True)(given[1])
+        return runs._replace(slopes=jacobian)
 
-    def _averaged(self, parameters: Any, names: list[str], seed: Any) -> Prediction:
-        """As in an ensemble, a replicate in which an output is undefined is left out of it."""
-        run = prepared(self.model, parameters)
-        flags = [name for name, output in self.model.outputs.items() if output.is_flag]
+    def _selected(self, outputs: Outputs, names: list[str]) -> _Runs:
+        flags = {
+            name: jnp.abs(jnp.asarray(outputs.get(name, 0), float)).max(initial=0)[None]
+            for name, output in self.model.outputs.items()
+            if output.is_flag
+        }
+        return _Runs(jnp.hstack([jnp.ravel(outputs[n]).astype(float) for n in names]), None, flags)
 
-        def one(index: Array) -> tuple[Array, Outputs]:
-            outputs = run(jax.random.fold_in(jax.random.key(seed), index))
-            values = jnp.concatenate([jnp.ravel(outputs[name]).astype(float) for name in names])
-            return values, {n: jnp.any(jnp.abs(outputs[n]) > 0) for n in flags if n in outputs}
 
-        runs, raised = lax.map(one, jnp.arange(self.replicates))
-        finite = jnp.isfinite(runs)
-        count = finite.sum(0)
-        mean = jnp.where(finite, runs, 0.0).sum(0) / count
-        squares = jnp.where(finite, lax.stop_gradient(runs - mean) ** 2, 0.0).sum(0)
-        error = jnp.sqrt(squares / jnp.maximum(count - 1, 1) / count)
-        return Prediction(mean, error, None, {name: flag.any() for name, flag in raised.items()})
+def _averaged(runs: _Runs) -> Prediction:
+    """As in an ensemble, a replicate in which an output is undefined is left out of it."""
+    finite = jnp.isfinite(runs.values)
+    count = finite.sum(0)
+    mean = jnp.where(finite, runs.values, 0.0).sum(0) / count
+    squares = jnp.where(finite, (runs.values - mean) ** 2, 0.0).sum(0)
+    slopes = runs.slopes
+    if slopes is not None:
+        slopes = jnp.where(finite[..., None], slopes, 0.0).sum(0) / count[:, None]
+    error = jnp.sqrt(squares / jnp.maximum(count - 1, 1) / count)
+    return Prediction(mean, error, slopes, {name: x.max() for name, x in runs.flags.items()})

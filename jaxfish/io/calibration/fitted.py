@@ -3,6 +3,7 @@
 import contextvars
 import dataclasses
 import functools
+import itertools
 import math
 import warnings
 from collections.abc import Mapping, Sequence
@@ -15,8 +16,9 @@ from jaxfish.analysis.calibration.estimates import Joint
 from jaxfish.analysis.calibration.free import Free, named, with_values
 from jaxfish.contract import units
 from jaxfish.contract.keys import nested, with_key
+from jaxfish.contract.kinds import joined
 from jaxfish.contract.messages import InputError, Notice, listing, notify
-from jaxfish.contract.parameters import check_all
+from jaxfish.contract.parameters import check_all, find
 from jaxfish.contract.tables import Scenario
 from jaxfish.io.study import Study, load_study
 from jaxfish.io.uncertain import made_certain
@@ -24,14 +26,16 @@ from jaxfish.io.uncertain import made_certain
 
 def fitted_study(study: Study, free: Sequence[Free], values: np.ndarray, joint: Joint) -> Study:
     """Its scenarios hold the estimates, and a run of it draws them from `joint`."""
+    parameters = with_values([scenario.parameters for scenario in study.scenarios], free, values)
+    scenarios = [Scenario(s.labels, p) for s, p in zip(study.scenarios, parameters, strict=True)]
     document = dict(study.document)
     if document.get("replicates") == 1:
         del document["replicates"]  # one draw would hide the uncertainty
     for one, value in zip(free, values, strict=True):
         for key, factor in one.factors.items():
-            document = _with_value(document, key, one.where, _written(factor * value, one.unit))
+            written = _written(factor * value, one.unit)
+            document = _with_value(document, scenarios, one, key, written)
     document["uncertain"] = _uncertain(document.get("uncertain", {}), free, joint)
-    parameters = with_values([scenario.parameters for scenario in study.scenarios], free, values)
     try:
         # The study's own notices have been given once already.
         with warnings.catch_warnings(action="ignore", category=Notice):
@@ -43,7 +47,6 @@ def fitted_study(study: Study, free: Sequence[Free], values: np.ndarray, joint: 
             "Narrow the bounds under [calibrate.free], or free other values."
         ) from None
     _report_unwritten(loaded, free, parameters)
-    scenarios = [Scenario(s.labels, p) for s, p in zip(study.scenarios, parameters, strict=True)]
     return dataclasses.replace(loaded, scenarios=scenarios)
 
 
@@ -58,17 +61,49 @@ def _written(value: float, unit: str) -> Any:
 
 
 def _with_value(
-    document: dict[str, Any], key: str, where: Mapping[str, Any], value: Any
+    document: dict[str, Any], scenarios: Sequence[Scenario], one: Free, key: str, value: Any
 ) -> dict[str, Any]:
     """A shared value goes under [parameters], and a named scenario's own value in its table."""
     sweep = document.get("sweep", {})
     tables = {name: nested(table) for name, table in sweep.get("scenario", {}).items()}
-    if not where:
-        document = with_key(document, f"parameters.{key}", value)
-        tables = {name: _without(table, key) for name, table in tables.items()}
-    elif where.keys() == {"scenario"} and where["scenario"] in tables:
-        tables[where["scenario"]] = with_key(tables[where["scenario"]], key, value)
+    members = [scenarios[position] for position in one.scenarios]
+    for name, table in tables.items():
+        own = [s.parameters for s in members if s.labels["scenario"] == name]
+        holder = own and _holder(own[0], table, key)
+        if one.where == {"scenario": name} or (holder and holder != key and _at(table, holder)):
+            tables[name] = _placed(table, own, key, value)
+        elif not one.where:
+            tables[name] = _without(table, key)
+    if not one.where:
+        shared = _placed(document["parameters"], [s.parameters for s in members], key, value)
+        document = document | {"parameters": shared}
     return document | {"sweep": {**sweep, "scenario": tables}} if tables else document
+
+
+def _placed(table: dict[str, Any], parameters: list[Any], key: str, value: Any) -> dict[str, Any]:
+    """`table` with the value at `key`, if that can be said without changing anything else."""
+    holder = _holder(parameters[0], table, key)
+    if holder != key and not isinstance(_at(table, holder), Mapping):
+        wholes = [find(each, holder)[0].kind.write(each.get(holder)) for each in parameters]
+        if any(whole != wholes[0] for whole in wholes):
+            return table
+        table = with_key(table, holder, wholes[0])
+    return with_key(table, key, value)
+
+
+def _holder(parameters: Any, table: Mapping[str, Any], key: str) -> str:
+    """The outermost table around `key` that must be written whole; or else the key itself."""
+    for outer in itertools.accumulate(key.split("."), joined):
+        is_shorthand = not isinstance(_at(table, outer), Mapping | None)
+        if is_shorthand or getattr(find(parameters, outer)[0].kind, "whole", False):
+            return outer
+    return key
+
+
+def _at(table: Any, key: str) -> Any:
+    for name in key.split("."):
+        table = table.get(name) if isinstance(table, Mapping) else None
+    return table
 
 
 def _without(table: Mapping[str, Any], key: str) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from jaxfish.analysis.calibration.observed import SCATTER, Observation
-from jaxfish.contract.kinds import Number
+from jaxfish.contract.kinds import Date, Number
 from jaxfish.contract.messages import InputError, suggestion
 from jaxfish.io.calibration.free import difference
 from jaxfish.io.calibration.outputs import Outputs, Target
@@ -24,7 +24,7 @@ def read_observed(study: Study, entries: Any, outputs: Outputs) -> list[Observat
     observations = []
     for number, raw in enumerate(entries, 1):
         key = f"calibrate.observed[{number}]"
-        found = [_observation(record) for record in records(study, raw, outputs, key)]
+        found = [_observation(study, record) for record in records(study, raw, outputs, key)]
         if not found:
             raise InputError(f"{key} holds no observation. Give it a value, or remove it.")
         _check_samples([row for row in found if row.likelihood == "multinomial"], key)
@@ -32,10 +32,10 @@ def read_observed(study: Study, entries: Any, outputs: Outputs) -> list[Observat
     return observations
 
 
-def _observation(record: Record) -> Observation:
+def _observation(study: Study, record: Record) -> Observation:
     key, target, given = record.key, record.target, record.numbers
     likelihood = _likelihood(record)
-    index, at = target.place(record.at, key)
+    index, at = target.place(_by_day(study, record), key)
     value = _value(likelihood, target, given["value"], f"{key}: value")
     scatter = _scatter(likelihood, target, given, key)
     if likelihood == "binomial" and (scatter is None or value > scatter or target.kind.unit):
@@ -52,6 +52,21 @@ def _observation(record: Record) -> Observation:
     sample = (record.sample, record.scenario, index[:-1])
     where = (target.name, target.output, index, at, target.kind.unit, record.scenario)
     return Observation(*where, likelihood, value, scatter, effort, sample)
+
+
+def _by_day(study: Study, record: Record) -> Mapping[str, Any]:
+    """The record's place, with a date as the day of the run that it falls on."""
+    at = dict(record.at)
+    if "date" not in at or "day" in at or "day" not in record.target.axes:
+        return at
+    start = getattr(study.scenarios[record.scenario].parameters, "start_date", None)
+    if start is None:
+        raise InputError(
+            f"{record.key} gives a date, but the run has none. Give the day of the run instead, "
+            "or set start_date, the date of day 1, under [parameters]."
+        )
+    date = Date().parse(at.pop("date"), None, f"{record.key}: date")
+    return at | {"day": (date - start).days + 1}
 
 
 def _likelihood(record: Record) -> str:

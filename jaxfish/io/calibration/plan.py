@@ -9,6 +9,7 @@ from jaxfish.analysis.calibration.free import Free, with_values
 from jaxfish.analysis.calibration.objective import Objective
 from jaxfish.analysis.calibration.observed import Observation
 from jaxfish.contract.messages import InputError
+from jaxfish.contract.parameters import check_all
 from jaxfish.io.calibration.free import read_free
 from jaxfish.io.calibration.observed import read_observed
 from jaxfish.io.calibration.outputs import Outputs
@@ -66,5 +67,10 @@ def read_plan(study: Study) -> Plan:
     free = read_free(study, settings.free)
     starts = [one.parameter.first_value() for one in free]
     started = with_values([scenario.parameters for scenario in study.scenarios], free, starts)
+    try:
+        for each in started:
+            check_all(each)
+    except InputError as error:
+        raise InputError(f"With the free values at their starts: {error}") from None
     outputs = Outputs(study.model, [study.model.smooth(each)[0] for each in started], study.units)
     return Plan(study, settings, free, read_observed(study, settings.observed, outputs))

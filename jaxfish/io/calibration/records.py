@@ -10,6 +10,7 @@ import numpy as np
 from jaxfish.contract.keys import flattened
 from jaxfish.contract.kinds import refuse_unknown
 from jaxfish.contract.messages import InputError, listing
+from jaxfish.contract.model import Coordinate
 from jaxfish.io import data
 from jaxfish.io.calibration.labels import label_names, scenario_at
 from jaxfish.io.calibration.outputs import Outputs, Target
@@ -132,8 +133,8 @@ def _rows(
     columns = {"value": header} | {n: n for n in _NUMBERS[1:] if rows.find(n)}
     for twice in columns.keys() & entry.numbers().keys():
         raise InputError(f"`{twice}` is both in the study and a column of {rows.name}. Keep one.")
-    dims = [rows.require(dim) and dim for dim in target.axes if dim not in entry.at]
-    rows = rows.complete([*columns.values(), *dims])
+    dims = {dim: _axis_column(rows, dim) for dim in target.axes if dim not in entry.at}
+    rows = rows.complete([*columns.values(), *dims.values()])
     unit = rows.unit(header)
     if entry.likelihood in ("normal", "lognormal") and not (unit or target.kind.bare):
         raise InputError(
@@ -144,13 +145,20 @@ def _rows(
     numbers = {name: _cells(rows, column) for name, column in columns.items()}
     if "sd" in numbers and entry.likelihood == "normal":
         numbers["sd"] = _cells(rows, "sd", unit)
-    at = {
-        dim: rows.text(dim) if isinstance(target.axes[dim].values[0], str) else _cells(rows, dim)
-        for dim in dims
-    }
+    at = {column: _places(rows, column, target.axes[dim]) for dim, column in dims.items()}
     for i in range(len(rows)):
         here, given = ({name: cells[i] for name, cells in t.items()} for t in (at, numbers))
         yield _row(rows, i), target, entry.at | here, entry.numbers() | given
+
+
+def _axis_column(rows: Sheet, dim: str) -> str:
+    return "date" if dim == "day" and rows.find("date") and not rows.find("day") else dim
+
+
+def _places(rows: Sheet, column: str, axis: Coordinate) -> Any:
+    if column == "date":
+        return rows.dates(column).tolist()
+    return rows.text(column) if isinstance(axis.values[0], str) else _cells(rows, column)
 
 
 def _cells(rows: Sheet, column: str, otherwise: str | None = None) -> list[Any]:

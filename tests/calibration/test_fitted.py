@@ -1,0 +1,80 @@
+"""The study that a calibration writes."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import jaxfish
+from jaxfish.analysis.calibration.estimates import Joint
+from jaxfish.io.calibration.fitted import fitted_study
+from jaxfish.io.calibration.plan import read_plan
+from jaxfish.io.uncertain import read_uncertainty
+from tests.calibration.pond import fit, study, years
+
+pytestmark = pytest.mark.filterwarnings("ignore::jaxfish.Notice")
+
+SIZE = {"output": "size_mm", "value": 75, "sd": 1}
+
+
+def written(free, values, joint=None, **tables):
+    where = {"where": {"scenario": "a"}} if "sweep" in tables else {}
+    loaded = jaxfish.load_study(study(free, SIZE | where, **tables))
+    size = len(values)
+    joint = joint or Joint(("identity",) * size, np.array(values), 1e-6 * np.eye(size))
+    document = fitted_study(loaded, read_plan(loaded).free, np.array(values), joint).document
+    return jaxfish.load_study(document)
+
+
+def test_a_run_of_the_fitted_study_has_the_spread_of_the_observations():
+    """Each year's size is fitted exactly, by two correlated values and one that is tied."""
+    result = fit(
+        {"first_length": {"lower": "0.5 in", "by": "scenario", "tied": {"width": 0.2}}}
+        | {"growth": {"lower": "0 mm/day", "upper": "9 mm/day"}},
+        SIZE | {"where": {"scenario": "a"}},
+        SIZE | {"where": {"scenario": "b"}, "value": 90, "sd": 2},
+        {"output": "length_mm", "at": {"day": 1}, "where": {"scenario": "a"}, "value": 48, "sd": 1},
+        sweep=years("a", "b"),
+        replicates=4000,
+    )
+    table = result.estimates.set_index("parameter")
+    assert table["estimate"]["first_length[a]"] == pytest.approx(405 / 8.8 / 25.4, rel=1e-4)
+    assert table["estimate"]["width[b]"] == pytest.approx(table["estimate"]["first_length[b]"] / 5)
+    summary = jaxfish.run(result.fitted).summary
+    assert summary["size_mm"].tolist() == pytest.approx([75, 90], abs=0.15)
+    spread = (summary["size_mm_q95"] - summary["size_mm_q05"]) / (2 * 1.645)
+    assert spread.tolist() == pytest.approx([1, 2], rel=0.06)
+
+
+@given(st.sampled_from(["identity", "log", "logit"]), st.floats(0.05, 0.5), st.floats(-1, 1))
+def test_a_tied_key_keeps_its_ratio_in_every_draw(scale, factor, mean):
+    free = {"first_length": {"lower": "1 cm", "upper": "5 cm", "tied": {"width": factor}}}
+    joint = Joint((scale,), np.array([mean + 3 * (scale == "identity")]), np.array([[0.01]]))
+    loaded = written(free, [2.0], joint)
+    length, width = np.transpose(read_uncertainty(loaded).draws(0, 0, 20))
+    assert length.std() > 0
+    assert width == pytest.approx(factor * length, rel=1e-6)
+    assert loaded.scenarios[0].parameters.width == pytest.approx(20 * factor)
+
+
+def test_a_table_that_is_replaced_whole_keeps_its_other_values():
+    gear = written({"gear.nets": {}}, [7.0]).scenarios[0].parameters.gear
+    assert (gear.nets, gear.mesh) == (7, 35)
+    sweep = {"scenario": {"a": {"gear": {"mesh": "9 mm"}}, "b": {"gear": {"mesh": "11 mm"}}}}
+    gears = [s.parameters.gear for s in written({"gear.nets": {}}, [7.0], sweep=sweep).scenarios]
+    assert [(gear.nets, gear.mesh) for gear in gears] == [(7, 9), (7, 11)]
+
+
+def test_a_second_calibration_keeps_the_uncertainty_of_other_keys():
+    uncertain = {"growth": {"uniform": ["1 mm/day", "2 mm/day"]}, "overlap": {"uniform": [1, 2]}}
+    first = written({"growth": {}}, [1.5], uncertain=uncertain).document["uncertain"]
+    second = written({"width": {}}, [12.0], uncertain=first).document["uncertain"]
+    assert second.keys() == {"overlap", "fitted"}
+    assert second["fitted"]["keys"] == ["growth", "width"]
+    assert second["fitted"]["covariance"] == [[1e-6, 0], [0, 1e-6]]
+
+
+def test_draws_beside_a_bound_stay_near_the_interval():
+    result = fit({"width": {}}, SIZE | {"value": 60.2})
+    draws = read_uncertainty(result.fitted).draws(0, 0, 4000)
+    assert np.quantile(draws, 0.975) == pytest.approx(0.2 + 1.96, rel=0.15)
