@@ -8,18 +8,18 @@ RADIANS_PER_MINUTE = 0.000291
 
 def acuity_angle(length: Array, intercept: ArrayLike, slope: ArrayLike) -> Array:
     """The smallest angle seen, in radians: 10^(intercept + slope log10 L) minutes of arc."""
-    return RADIANS_PER_MINUTE * 10 ** (intercept + slope * jnp.log10(length))
+    return jnp.power(10.0, intercept + slope * jnp.log10(length)) * RADIANS_PER_MINUTE
 
 
 def reactive_distance(prey_length: ArrayLike, angle: Array) -> Array:
-    """The distance at which prey just fills the angle: PL / (2 tan(a/2)) (Breck and Gitter 1983)."""
+    """Where prey just fills the angle: PL / (2 tan(a/2)) (Breck and Gitter 1983)."""
     return prey_length / (2 * jnp.tan(angle / 2))
 
 
 def swept_volume(radius: Array, speed: Array, other_speed: Array) -> Array:
     """Volume a second within `radius`, when both animals move in random directions.
 
-    π R² (u² + 3 v²) / (3 v), with v the faster speed and u the slower (Gerritsen and Strickler 1977).
+    π R² (u² + 3 v²) / (3 v): v the faster speed, u the slower (Gerritsen and Strickler 1977).
     """
     fast, slow = jnp.maximum(speed, other_speed), jnp.minimum(speed, other_speed)
     return jnp.pi * radius**2 * (slow**2 + 3 * fast**2) / (3 * fast)

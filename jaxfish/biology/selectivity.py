@@ -3,47 +3,47 @@
 from collections.abc import Callable
 
 import jax.numpy as jnp
-from jaxtyping import Array, ArrayLike, Float
+from jaxtyping import Array, Float
+
+Scalar = Array | float
 
 
-def constant(length: Array, a: ArrayLike) -> Array:
+def constant(length: Array, a: Scalar) -> Array:
     """a"""
     return a * jnp.ones_like(length)
 
 
-def linear(length: Array, a: ArrayLike, b: ArrayLike) -> Array:
+def linear(length: Array, a: Scalar, b: Scalar) -> Array:
     """a + b L"""
     return a + b * length
 
 
-def logarithmic(length: Array, a: ArrayLike, b: ArrayLike) -> Array:
+def logarithmic(length: Array, a: Scalar, b: Scalar) -> Array:
     """a + b ln L"""
     return a + b * jnp.log(length)
 
 
-def exponential(length: Array, a: ArrayLike, b: ArrayLike) -> Array:
+def exponential(length: Array, a: Scalar, b: Scalar) -> Array:
     """a exp(b L)"""
     return a * jnp.exp(jnp.minimum(b * length, 60.0))
 
 
-def power(length: Array, a: ArrayLike, b: ArrayLike) -> Array:
+def power(length: Array, a: Scalar, b: Scalar) -> Array:
     """a L^b"""
     return a * jnp.exp(jnp.minimum(b * jnp.log(length), 60.0))
 
 
-def quadratic(length: Array, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Array:
+def quadratic(length: Array, a: Scalar, b: Scalar, c: Scalar) -> Array:
     """a + b L + c L²"""
     return a + b * length + c * length**2
 
 
-def logistic(length: Array, a: ArrayLike, b: ArrayLike, c: ArrayLike, d: ArrayLike) -> Array:
+def logistic(length: Array, a: Scalar, b: Scalar, c: Scalar, d: Scalar) -> Array:
     """a / (1 + (a/b - 1) exp(-d c L))^(1/d), the generalised logistic with asymptote a."""
     return a * jnp.exp(-jnp.log1p((a / b - 1) * jnp.exp(-d * c * length)) / d)
 
 
-def double_weibull(
-    length: Array, a: ArrayLike, b: ArrayLike, c: ArrayLike, d: ArrayLike, e: ArrayLike
-) -> Array:
+def double_weibull(length: Array, a: Scalar, b: Scalar, c: Scalar, d: Scalar, e: Scalar) -> Array:
     """a (1 - exp(-(L/b)^c)) exp(-(L/d)^e), which rises near L = b and falls near L = d."""
     rise, fall = (
         jnp.exp(jnp.minimum(k * jnp.log(length / at), 30.0)) for at, k in ((b, c), (d, e))
@@ -67,7 +67,7 @@ CURVES: dict[str, tuple[Callable[..., Array], str]] = {
 def attack_shares(
     alpha: Float[Array, "... prey"], density: Float[Array, "... prey"]
 ) -> Float[Array, "... prey"]:
-    """Q_i = alpha_i density_i / Σ alpha_j density_j, and 0 where nothing is both there and liked."""
+    """Q_i = alpha_i density_i / Σ alpha_j density_j, or 0 if nothing is both there and liked."""
     weighted = alpha * density
     total = weighted.sum(-1, keepdims=True)
     return weighted / jnp.where(total > 0, total, 1.0)

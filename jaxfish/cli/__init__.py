@@ -74,7 +74,8 @@ def main(arguments: list[str] | None = None) -> None:
         if os.environ.get("JAXFISH_DEBUG"):
             raise
         _fail(
-            f"{type(error).__name__}: {error}\nThis is a fault in jaxfish. Set JAXFISH_DEBUG=1 to see where.",
+            f"{type(error).__name__}: {error}\n"
+            "This is a fault in jaxfish. Set JAXFISH_DEBUG=1 to see where.",
             1,
         )
 

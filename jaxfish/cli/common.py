@@ -36,13 +36,15 @@ def load(
 ) -> "Study":
     from jaxfish.io.study import load_study
     from jaxfish.io.study_file import read_setting
+    from jaxfish.workflows.fb4 import is_design, load_design
 
     flags = {key: n for key, n in (("seed", seed), ("replicates", replicates)) if n is not None}
-    return load_study(path, dict(map(read_setting, settings or ())) | flags)
+    loader = load_design if is_design(path) else load_study
+    return loader(path, dict(map(read_setting, settings or ())) | flags)
 
 
 def results_folder(out: Path | None, named_after: Path, overwrite: bool) -> Path:
-    """`out`, or else NAME-results, numbered if that is taken. It is checked before any computing."""
+    """`out`, or else NAME-results, numbered if that is taken. Checked before any computing."""
     from jaxfish.io.results import refuse_occupied
 
     if out is None:

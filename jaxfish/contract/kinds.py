@@ -58,10 +58,8 @@ class Number(Kind):
         """The value in the kernel's unit, with no check of its range."""
         parts = units.split_quantity(raw) if isinstance(raw, str) else None
         if isinstance(raw, numbers.Real) and not isinstance(raw, bool):
-            parts = (
-                float(raw) if abs(float(min(max(raw, -1e308), 1e308))) < 1e308 else math.inf,
-                "",
-            )
+            huge = isinstance(raw, int) and raw.bit_length() > 1023
+            parts = (math.inf if huge else float(raw), "")
         if parts is None:
             example = f'"{units.quantity_text(1, self.unit)}"' if self.unit else "0.5"
             or_word = f' or "{self.absent}"' if self.absent else ""

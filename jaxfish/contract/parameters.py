@@ -91,9 +91,13 @@ class Named(Kind):
         return "entries by name"
 
 
-@functools.cache
 def declarations(cls: type) -> dict[str, Declaration]:
     """The fields of a `Parameters` class that a study may set."""
+    return _declarations(cls)
+
+
+@functools.cache
+def _declarations(cls: Any) -> dict[str, Declaration]:
     fields = dataclasses.fields(cls)
     return {f.name: f.metadata["declaration"] for f in fields if "declaration" in f.metadata}
 

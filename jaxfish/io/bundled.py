@@ -6,6 +6,6 @@ _PACKAGE = Path(__file__).parents[1]
 
 
 def bundled(name: str) -> Path:
-    """A path such as `calibration/green-bay`: inside an installed wheel, or else in the checkout."""
+    """A path such as `calibration/green-bay`: in the installed wheel, or else the checkout."""
     installed = _PACKAGE / "studies"
     return (installed if (installed / "calibration").is_dir() else _PACKAGE.parent) / name

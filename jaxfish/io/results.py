@@ -7,7 +7,7 @@ import shutil
 import tempfile
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 import xarray as xr
@@ -20,7 +20,7 @@ RESULTS_FILE = "results.nc"
 _FINAL = ("report.html", RESULTS_FILE, "sensitivity.csv", "estimates.csv", "summary.csv")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
-Content = str | Path | pd.DataFrame | xr.Dataset
+Content: TypeAlias = str | Path | pd.DataFrame | xr.Dataset
 
 
 def refuse_occupied(folder: Path, *, overwrite: bool, study: Path | None = None) -> None:

@@ -46,7 +46,7 @@ def assumption_sections(
     everything = Section("All parameters", table=table, folded=True)
     if doubtful.empty:
         return [everything]
-    text = "These values are not printed in the source, and you did not give them. Check that they suit your lake."
+    text = "The source does not print these, and you did not give them. Check that they suit you."
     return [Section("Assumptions", text, table=doubtful, folded=len(doubtful) > 30), everything]
 
 

@@ -28,7 +28,7 @@ _STYLE: dict[Any, Any] = {
 
 @dataclass(frozen=True)
 class Plot:
-    """`draw` fills the axes; `x` and `y` are their labels, with units. Labelled lines get a legend."""
+    """`draw` fills the axes; `x` and `y` label them, with units. Labelled lines get a legend."""
 
     caption: str
     x: str
@@ -43,9 +43,10 @@ def axis_label(quantity: str, unit: str) -> str:
 
 def svg(plot: Plot) -> bytes:
     import matplotlib
+    from cycler import cycler
     from matplotlib.figure import Figure
 
-    style = _STYLE | {"axes.prop_cycle": matplotlib.rcsetup.cycler(color=COLOURS)}
+    style: Any = _STYLE | {"axes.prop_cycle": cycler(color=COLOURS)}
     with matplotlib.rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure((5.0, plot.height), layout="constrained")

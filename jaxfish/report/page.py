@@ -35,7 +35,7 @@ class Page:
 
 
 def render(page: Page, notices: Sequence[str] = ()) -> str:
-    """All text is escaped, and plots are images, so nothing in a user's file can act on the page."""
+    """Text is escaped and plots are images, so nothing in a user's file can act on the page."""
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters["figure"] = figure_text
     environment.filters["image"] = lambda plot: base64.b64encode(svg(plot)).decode()
@@ -53,4 +53,6 @@ def figure_text(value: Any, digits: int = 4) -> str:
         return "" if value is None else str(value)
     if np.isnan(value):
         return "–"
-    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e12 else f"{value:.{digits}g}"
+    return (
+        f"{value:,.0f}" if 10 ** (digits - 1) <= abs(float(value)) < 1e12 else f"{value:.{digits}g}"
+    )

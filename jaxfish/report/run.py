@@ -35,7 +35,7 @@ def account(view: RunView) -> tuple[str, list[Section]]:
 
 
 def compact(summary: pd.DataFrame) -> pd.DataFrame:
-    """A summary for reading: one scenario stands on its side, and several show only their means."""
+    """A summary to read: one scenario stands on its side, and several show only their means."""
     spread = {c for c in summary for s in SPREAD if c.endswith(s) and c.removesuffix(s) in summary}
     main = [column for column in summary if column not in spread]
     if len(summary) > 1:

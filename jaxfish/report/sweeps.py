@@ -90,7 +90,7 @@ def _heat_map(
 
 def _bars(view: RunView, output: str, quantity: str) -> Plot:
     rows = np.arange(min(len(view.scenarios), MOST_BARS))
-    names = [textwrap.fill(view.name(row)[:90], 30) for row in rows]
+    names = [textwrap.fill(view.name(row)[:90], 30) for row in rows.tolist()]
     band = _band(view, output)
 
     def draw(axes: "Axes") -> None:

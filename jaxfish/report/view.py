@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class RunView:
-    """`data` and `summary` are in the study's `units`; the scenarios' parameters in the kernel's."""
+    """`data` and `summary` are in the study's `units`, and parameters in the kernel's."""
 
     model: Model
     scenarios: Sequence[Scenario]

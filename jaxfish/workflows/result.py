@@ -52,7 +52,9 @@ class Result:
     def save(self, folder: str | Path, *, overwrite: bool = False) -> None:
         """Write the tables, `results.nc`, `report.html` and the study that repeats them."""
         study = self.study
-        results.refuse_occupied(Path(folder), overwrite=overwrite, study=study and study.path)
+        results.refuse_occupied(
+            Path(folder), overwrite=overwrite, study=study.path if study else None
+        )
         origin = {"model": study.model.name, "seed": study.seed} if study else {}
         files: dict[str, results.Content] = {f"{name}.csv": t for name, t in self.tables.items()}
         files |= study_files(study) if study else {}

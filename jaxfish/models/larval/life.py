@@ -46,7 +46,7 @@ def watched(
 
 @jax.custom_jvp
 def last_state(w: World, larvae: Larvae, salts: UInt32[Array, " days"]) -> State:
-    """The end of `watched`, reached sooner on a CPU by leaving each block once its lives are over."""
+    """The end of `watched`, sooner on a CPU, which leaves each block once its lives are over."""
     return lax.platform_dependent(
         w, larvae, salts, cpu=_as_one_kernel(_block_by_block), default=_until_over
     )

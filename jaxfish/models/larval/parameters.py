@@ -176,5 +176,5 @@ class Larval(Parameters):
         if self.growth == "bioenergetic" and temperature.max() >= lethal:
             raise InputError(
                 f"The water reaches {temperature.max():g} °C on day {temperature.argmax() + 1}; "
-                f"the model holds only below the lethal {lethal:g} °C. Check the temperature's unit."
+                f"the model holds below the lethal {lethal:g} °C. Check the temperature's unit."
             )

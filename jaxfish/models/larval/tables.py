@@ -76,7 +76,7 @@ def _hatch(table: Table, p: Larval) -> Larval:
     if days[amounts > 0].min() <= 0:
         raise InputError(
             f"{table.name}: larvae hatch on day {days[amounts > 0].min():g}, before the run starts. "
-            "Move start_date back, or number the days so that the first hatch is on day 1 or later."
+            "Move start_date back, or number the days so that no hatch is before day 1."
         )
     if column == table.find("cumulative"):
         order = np.argsort(days[days > 0], kind="stable")

@@ -58,7 +58,8 @@ def _over_time(view: RunView) -> Section:
     text = ""
     if view.replicates > 1:
         cohorts = view.data["alive"].attrs["replicates"]
-        text = f"Lines are means of {cohorts:,} cohorts, and bands hold 90% of them. A band can be thinner than its line."
+        text = f"Lines are means of {cohorts:,} cohorts, and bands hold 90% of them."
+        text += " A band can be thinner than its line."
         if any(s.parameters.mortality == "expected" for s in view.scenarios):
             text += (
                 " Expected mortality leaves out the luck of who dies, so real cohorts vary more."

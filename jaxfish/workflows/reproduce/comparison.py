@@ -1,6 +1,6 @@
 """A published figure or finding beside ours.
 
-Each paper's module has a `PAPER` and a `compare()`, which runs its studies in `experiments/` afresh.
+Each paper's module has a `PAPER` and a `compare()`, which runs its `experiments/` afresh.
 """
 
 import math
@@ -52,7 +52,13 @@ def figure(
 
 
 def finding(
-    what: str, published: str, ours: str, holds: bool, *, basis: Basis = "predicted", reason: str = ""
+    what: str,
+    published: str,
+    ours: str,
+    holds: bool,
+    *,
+    basis: Basis = "predicted",
+    reason: str = "",
 ) -> Row:
     """A direction or a bound, with the numbers that decide it in `ours`."""
     return Row(what, published, ours, "", math.nan, basis, bool(holds), reason)

@@ -1,0 +1,204 @@
+"""Two parallel Numba loops of the larval model, each stopping at every larva's death.
+
+`published` draws a Poisson count for each prey type, as the dissertation does. `tuned` makes
+jaxfish's single draw. Both read every rate from tables by day and length, draw one exponential for
+predation, and use an inlined generator, since each of those made them faster.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+
+from jaxfish.models.larval import day, lookup, rates
+from jaxfish.models.larval.habitat import habitat
+
+OUTPUTS = (
+    "survival",
+    "eaten",
+    "starved",
+    "survivor_length",
+    "survivor_growth",
+    "survivor_hatch_day",
+)
+_LOG_FACTORIALS = np.array([math.lgamma(k + 1) for k in range(4096)])
+_inline = numba.njit(inline="always", fastmath=True, error_model="numpy")
+U, F = np.uint64, np.float32
+
+
+class Inputs(NamedTuple):
+    table: np.ndarray  # day, node, then hazard and the foraging rates
+    prey_mass: np.ndarray
+    ration: np.ndarray
+    respiration: np.ndarray
+    hatched: np.ndarray
+    constants: tuple[Any, ...]
+
+
+def inputs(p: Any, *, poisson: bool) -> Inputs:
+    water, length, body = habitat(p), lookup.grid(), p.physiology
+    foraging = rates.foraging(p, water, length)
+    per_type = np.broadcast_arrays(foraging.captures, foraging.handling)
+    food = np.concatenate(per_type, -1) if poisson else np.stack(rates.food_moments(foraging), -1)
+    world = day.world(p)
+    constants = (
+        *(p.hatch_length, p.hatch_length_sd, p.starvation_threshold, p.starvation_threshold_sd),
+        *(math.log(body.mass_coefficient), body.mass_exponent),
+        *(body.ration_exponent, p.respiration_exponent, body.assimilation - body.feeding_cost),
+        *(body.assimilation * body.assimilation_shortfall, body.assimilation_rate),
+        (len(length) - 1) / math.log(lookup.LONGEST / lookup.SHORTEST),
+    )
+    return Inputs(
+        np.concatenate([np.asarray(rates.hazard(p, water, length))[..., None], food], -1, dtype=F),
+        np.asarray(foraging.mass, F),
+        _each_day(world.ration, p.days),
+        _each_day(world.respiration, p.days),
+        np.interp(np.arange(1, p.days + 1), p.hatch.days, p.hatch.values).astype(F),
+        tuple(map(F, constants)),
+    )
+
+
+def _each_day(values: Any, days: int) -> np.ndarray:
+    return np.resize(np.asarray(values, F), days)
+
+
+@_inline
+def _next(state: Any) -> tuple[Any, Any]:
+    """SplitMix64: the new state and 64 random bits."""
+    state += U(0x9E3779B97F4A7C15)
+    x = (state ^ (state >> U(30))) * U(0xBF58476D1CE4E5B9)
+    x = (x ^ (x >> U(27))) * U(0x94D049BB133111EB)
+    return state, x ^ (x >> U(31))
+
+
+@_inline
+def _uniforms(state: Any) -> tuple[Any, Any, Any]:
+    state, x = _next(state)
+    high, low = np.int32(x >> U(41)), np.int32(x & U(0x7FFFFF))
+    return state, (F(high) + F(0.5)) * F(2.0**-23), (F(low) + F(0.5)) * F(2.0**-23)
+
+
+@numba.extending.intrinsic
+def _set_bits(context: Any, x: Any) -> Any:
+    return x(x), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
+
+
+@_inline
+def _bell(state: Any) -> tuple[Any, Any]:
+    """The same cheap stand-in for a normal that jaxfish uses."""
+    state, x = _next(state)
+    heads, jitter = np.int32(_set_bits(x >> U(32))), np.int32(x & U(0x7FFFFF))
+    return state, (F(heads) + F(jitter) * F(2.0**-23) - F(16.5)) * F((8 + 1 / 12) ** -0.5)
+
+
+@_inline
+def _poisson(state: Any, rate: Any) -> tuple[Any, Any]:
+    """By inversion for small rates, and by transformed rejection (Hörmann 1993) for large ones."""
+    if rate < 10:
+        state, u, _ = _uniforms(state)
+        count, term = F(0), math.exp(-rate)
+        while u > term and count < 60:
+            u, count = u - term, count + F(1)
+            term *= rate / count
+        return state, count
+    b = F(0.931) + F(2.53) * math.sqrt(rate)
+    a = F(-0.059) + F(0.02483) * b
+    while True:
+        state, u, v = _uniforms(state)
+        u -= F(0.5)
+        edge = F(0.5) - abs(u)
+        count = np.floor((F(2) * a / edge + b) * u + rate + F(0.43))
+        if edge >= F(0.07) and v <= F(0.9277) - F(3.6224) / (b - F(2)):
+            return state, count
+        if count >= 0 and (edge >= F(0.013) or v <= edge):
+            height = v * (F(1.1239) + F(1.1328) / (b - F(3.4))) / (a / edge**2 + b)
+            factorial = _LOG_FACTORIALS[int(count)] if count < 4096 else math.lgamma(count + 1.0)
+            if math.log(height) <= count * math.log(np.float64(rate)) - rate - factorial:
+                return state, count
+
+
+@_inline
+def _poisson_catch(state: Any, below: Any, above: Any, share: Any, prey_mass: Any) -> Any:
+    food, busy, types = F(0), F(1), len(prey_mass)
+    for i in range(1, types + 1):
+        state, count = _poisson(state, below[i] + share * (above[i] - below[i]))
+        food += count * prey_mass[i - 1]
+        busy += count * (below[types + i] + share * (above[types + i] - below[types + i]))
+    return state, food / busy
+
+
+@_inline
+def _single_catch(state: Any, below: Any, above: Any, share: Any, prey_mass: Any) -> Any:
+    state, z = _bell(state)
+    mean, sd = below[1] + share * (above[1] - below[1]), below[2] + share * (above[2] - below[2])
+    return state, max(mean + sd * z, F(0))
+
+
+def _loop(catch: Any) -> Any:
+    @numba.njit(fastmath=True, error_model="numpy")
+    def one_cohort(x: Inputs, larvae: int, state: Any) -> tuple[float, ...]:
+        length_mean, length_sd, threshold, threshold_sd, log_a, b = x.constants[:6]
+        ration_power, respiration_power, retained, shortfall, rate, per_log = x.constants[6:]
+        days, last_cell, cells_per_log_mass = len(x.hatched), F(x.table.shape[1] - 2), per_log / b
+        alive = eaten = starved = lengths = growths = hatch_days = 0.0
+        for _ in range(larvae):
+            state, hatch_rank, luck = _uniforms(state)
+            state, z_length = _bell(state)
+            state, z_threshold = _bell(state)
+            hatch, allowance = np.searchsorted(x.hatched, hatch_rank), -math.log(luck)
+            first_length, least = (
+                length_mean + length_sd * z_length,
+                threshold + threshold_sd * z_threshold,
+            )
+            log_mass = log_peak = log_a + b * math.log(first_length)
+            mass = peak = math.exp(log_mass)
+            for today in range(hatch, days):
+                position = min(max((log_peak - log_a) * cells_per_log_mass, F(0)), last_cell)
+                cell = np.int32(position)
+                below, above, share = (
+                    x.table[today, cell],
+                    x.table[today, cell + 1],
+                    position - F(cell),
+                )
+                allowance -= below[0] + share * (above[0] - below[0])
+                if allowance <= 0:
+                    eaten += 1
+                    break
+                state, caught = catch(state, below, above, share, x.prey_mass)
+                food = min(caught, x.ration[today] * math.exp(ration_power * log_mass))
+                mass += food * (retained - shortfall * math.exp(-rate * (mass - F(10))))
+                mass -= x.respiration[today] * math.exp(respiration_power * log_mass)
+                if mass < least * peak:
+                    starved += 1
+                    break
+                log_mass = math.log(mass)
+                peak, log_peak = max(peak, mass), max(log_peak, log_mass)
+            else:
+                length = math.exp((log_peak - log_a) / b)
+                alive, lengths, hatch_days = alive + 1, lengths + length, hatch_days + hatch + 1
+                growths += (length - first_length) / (days - hatch)
+        return (
+            alive / larvae,
+            eaten / larvae,
+            starved / larvae,
+            lengths / alive,
+            growths / alive,
+            hatch_days / alive,
+        )
+
+    @numba.njit(parallel=True)
+    def cohorts(
+        x_fields: tuple[Any, ...], constants: tuple[Any, ...], larvae: int, replicates: int
+    ) -> np.ndarray:
+        table, prey_mass, ration, respiration, hatched = x_fields
+        results = np.empty((replicates, len(OUTPUTS)))
+        for replicate in numba.prange(replicates):
+            x = Inputs(table, prey_mass, ration, respiration, hatched, constants)
+            results[replicate] = one_cohort(x, larvae, _next(U(replicate))[1])
+        return results
+
+    return lambda x, larvae, replicates: cohorts(x[:5], x.constants, larvae, replicates)
+
+
+published, tuned = _loop(_poisson_catch), _loop(_single_catch)
