@@ -65,7 +65,8 @@ def budget(
 
     `fullness` multiplies the shares egested and excreted (Elliott 1976). f is at most 1.
     """
-    egestion = food * jnp.minimum(losses.undigested + losses.egested * fullness[0], 1)
+    egested = losses.undigested + losses.egested * fullness[0]
+    egestion = food * jnp.where(egested < 1, egested, 1.0)  # `minimum` has a costly derivative
     excreted = losses.excreted * fullness[1]
     absorbed = food - egestion
     excretion, digestion = absorbed * excreted, absorbed * sda

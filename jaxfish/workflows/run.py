@@ -15,13 +15,14 @@ from jaxfish.io.study import Study, as_study
 from jaxfish.report.run import RunView, run_page
 from jaxfish.workflows import labelled
 from jaxfish.workflows.daily import daily_tables
+from jaxfish.workflows.fb4 import is_design, load_design
 from jaxfish.workflows.progress import progress
 from jaxfish.workflows.result import Result
 
 
 def run(study: Study | str | Path | Mapping[str, Any]) -> Result:
-    """Run a study, given as a file, as a dictionary or from `load_study`."""
-    study = as_study(study)
+    """Run a study, given as a file, as a dictionary or from `load_study`, or an FB4 design."""
+    study = load_design(study) if is_design(study) else as_study(study)
     parameters = study.model.aligned([scenario.parameters for scenario in study.scenarios])
     with (
         collected_notices() as notices,
@@ -57,7 +58,9 @@ def _report_flags(study: Study, parts: Sequence[Part]) -> None:
             for i in part.positions[_any(np.abs(part.outputs[name].mean) > 0)]
         ]
         if raised and output.error:
-            raise InputError(_where(study, raised) + output.error + _detail(study, parts, name, raised))
+            raise InputError(
+                _where(study, raised) + output.error + _detail(study, parts, name, raised)
+            )
         if raised:
             notify(_where(study, raised) + output.warning + _detail(study, parts, name, raised))
 

@@ -13,7 +13,7 @@ from jaxtyping import Array, ArrayLike
 
 from jaxfish.biology import metabolism
 from jaxfish.models.bioenergetics.conditions import Season
-from jaxfish.models.bioenergetics.logarithm import log
+from jaxfish.models.bioenergetics.elementary import exp, log
 from jaxfish.models.bioenergetics.parameters import Bioenergetics
 from jaxfish.models.bioenergetics.species import Species
 
@@ -57,13 +57,13 @@ def grow(fish: Bioenergetics, season: Season, feeder: Feeder) -> Life:
         starved = energy <= 0
         mass = _mass(s, jnp.where(starved, 1.0, energy), earlier_mass, today.energy_density)
         log_mass = log(mass)
-        greatest = today.appetite * jnp.exp((1 + s.CB) * log_mass)
+        greatest = today.appetite * exp((1 + s.CB) * log_mass)
         meal = feeder(scheduled, mass, greatest)
         budget = metabolism.budget(
             meal.food * today.prey_energy, today.losses, meal.fullness, s.SDA
         )
-        activity = 0.0 if s.REQ == 2 else today.swimming * jnp.exp(s.RK4 * log_mass)
-        respiration = today.resting * jnp.exp((1 + s.RB) * log_mass + activity)
+        activity = 0.0 if s.REQ == 2 else today.swimming * exp(s.RK4 * log_mass)
+        respiration = today.resting * exp((1 + s.RB) * log_mass + activity)
         left = energy * (1 - today.spawning) + budget.retained - respiration
 
         def living(x: Array) -> Array:
@@ -92,7 +92,7 @@ def at_daily_p(s: Species) -> Feeder:
 
 
 def on_ration(s: Species, *, percent: bool) -> Feeder:
-    """A ration in g, or in % of its mass. It may exceed appetite, but a fish with none eats nothing."""
+    """A ration in g, or in % of its mass. A fish with no appetite at all eats nothing."""
 
     def feeder(ration: Array, mass: Array, greatest: Array) -> Meal:
         offered = ration * mass / 100 if percent else ration
@@ -121,7 +121,7 @@ def _mass(s: Species, energy: Array, earlier_mass: Array, density: Array | None)
     if density is not None:
         return energy * (1 / density)
     if s.PREDEDEQ == 3:
-        return jnp.exp(log(energy / s.Alpha1) / (1 + s.Beta1))
+        return exp(log(energy / s.Alpha1) / (1 + s.Beta1))
     ends = s.Alpha1 + s.Beta1 * s.Cutoff, s.Alpha2 + s.Beta2 * s.Cutoff
     small = energy < s.Cutoff * jnp.where(earlier_mass < s.Cutoff, *ends)
     line = jnp.where(small, s.Alpha1, s.Alpha2), jnp.where(small, s.Beta1, s.Beta2)

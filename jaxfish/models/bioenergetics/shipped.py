@@ -68,6 +68,8 @@ _ROWS: dict[str, tuple[str, dict[str, Any]]] = {
             "RA": 0.00264, "RB": 0.007, "RQ": 0.083, "RTO": 0, "RTL": 0,
             "RK1": 2.93, "RK4": 0.274, "RK5": 0.056, "ACT": None, "BACT": None, "ED": 5233}),
 }
+# A design file's Species_Num, for when FB4's table is not at hand.
+FB4_ROWS = dict(zip((101, 102, 103, 89, 90, 42, 13, 14, 1, 2, 3, 4), _ROWS, strict=True))
 # fmt: on
 
 SPECIES: dict[str, Species] = {

@@ -1,0 +1,51 @@
+"""Scenarios in a common shape, so that species and files with the same equations compile once."""
+
+import dataclasses
+from collections import OrderedDict
+from collections.abc import Sequence
+
+import numpy as np
+
+from jaxfish.contract.parameters import declarations
+from jaxfish.contract.series import Daily, Series
+from jaxfish.models.bioenergetics.parameters import Bioenergetics
+from jaxfish.models.bioenergetics.species import Species
+
+_BY_PREY = ("diet", "prey_energy", "indigestible")
+
+
+def aligned(scenarios: Sequence[Bioenergetics]) -> list[Bioenergetics]:
+    """Parameters with the same outputs, but with no species name and equally long series."""
+    inputs = [fish.temperature for fish in scenarios]
+    inputs += [x for fish in scenarios for key in _BY_PREY for x in getattr(fish, key).values()]
+    size = max((len(x.days) for x in inputs if isinstance(x, Series)), default=0)
+    return [_anonymous(fish, size) for fish in scenarios]
+
+
+def _anonymous(fish: Bioenergetics, size: int) -> Bioenergetics:
+    s = fish.physiology
+    by_prey = {
+        key: OrderedDict(
+            (prey, _lengthened(getattr(fish, key).get(prey, 0.0), size)) for prey in fish.diet
+        )
+        for key in _BY_PREY
+    }
+    # The absence of a speed for cold water has a meaning; that of other coefficients has none.
+    kept = ("ACT", "BACT") if s.REQ == 1 else ()
+    unused = {n: 0.0 for n in declarations(Species) if getattr(s, n) is None and n not in kept}
+    changes = {
+        "species": "",
+        "table_row": None,
+        "start_date": None,
+        "physiology": s.replace({"name": "", "source": "", **unused}),
+        "temperature": _lengthened(fish.temperature, size),
+    }
+    return dataclasses.replace(fish, **changes, **by_prey)  # type: ignore[arg-type]
+
+
+def _lengthened(given: Daily, size: int) -> Daily:
+    if not isinstance(given, Series):
+        return given
+    extra = size - len(given.days)
+    days = np.r_[given.days, given.days[-1] + 1 + np.arange(extra)]
+    return Series(days, np.pad(given.values, (0, extra), mode="edge"))
