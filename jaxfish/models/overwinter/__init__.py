@@ -1,0 +1,39 @@
+"""Overwinter predation on bluegill by walleye and yellow perch (Schneider and Breck 1997)."""
+
+from jaxtyping import PRNGKeyArray
+
+from jaxfish.contract.model import Model, Outputs
+from jaxfish.models.overwinter import estimates, outputs
+from jaxfish.models.overwinter.forecast import CURVE_POINTS, forecast
+from jaxfish.models.overwinter.parameters import Overwinter
+from jaxfish.models.overwinter.tables import TABLES
+
+__all__ = ["MODEL", "simulate"]
+
+
+def simulate(p: Overwinter, key: PRNGKeyArray | None = None) -> Outputs:
+    """Consumption from a pond, stomachs or tanks, or else the forecast. Nothing is random."""
+    if p.pond is not None:
+        return estimates.from_pond(p.pond, p.method)
+    if p.stomachs is not None:
+        return estimates.from_stomachs(p.stomachs, p)
+    if p.tanks is not None:
+        return estimates.from_tanks(p.tanks)
+    return forecast(p)
+
+
+MODEL = Model(
+    name="overwinter",
+    summary="How many young bluegill walleye and yellow perch eat in a winter",
+    references=(
+        "Schneider, J. C., and J. E. Breck. 1997. Overwinter consumption of bluegills by walleye "
+        "and yellow perch. Michigan Department of Natural Resources, Fisheries Research "
+        "Report 1992.",
+    ),
+    defaults=Overwinter(),
+    simulate=simulate,
+    outputs=outputs.OUTPUTS,
+    coordinates=outputs.coordinates,
+    tables=TABLES,
+    width=lambda p: CURVE_POINTS * (len(p.predators) + 1),
+)
