@@ -64,6 +64,16 @@ def _predators(zone: str, table: Table, p: Larval) -> Larval:
     return p.replace({"predators": near, "offshore.predators": far})
 
 
+def _relative_abundance(table: Table, p: Larval) -> Larval:
+    by_species = _densities(table, p, p.predators, "", "predators")
+    if not by_species:
+        raise InputError(
+            f"{table.name} has no column named after a predator of the study. Rename one, or give "
+            'the species a density under [parameters]: predators.alewife.density = "0.01 / m^3".'
+        )
+    return p.replace({f"predators.{name}.relative_abundance": s for name, s in by_species.items()})
+
+
 def _hatch(table: Table, p: Larval) -> Larval:
     column = _the_column(table, "cumulative", "share", "count", "hatched", "larvae")
     table = table.complete([column])
@@ -142,4 +152,9 @@ TABLES = {
     f"{name}{table}": TableInput(columns, functools.partial(read, zone))
     for name, zone in (("", ""), ("offshore_", "offshore."))
     for table, (read, columns) in _READERS.items()
-} | {"hatch": TableInput("date or day; share or count hatched that day, or cumulative", _hatch)}
+} | {
+    "relative_abundance": TableInput(
+        "date or day; for each predator, a column that multiplies its density", _relative_abundance
+    ),
+    "hatch": TableInput("date or day; share or count hatched that day, or cumulative", _hatch),
+}
