@@ -2,8 +2,13 @@
 
 import contextlib
 import os
+from typing import Any
 
 import jax
+
+from jaxfish.contract.messages import InputError, suggestion
+
+DEVICES = ("auto", "cpu", "gpu")
 
 
 def use_all_cores() -> None:
@@ -17,3 +22,19 @@ def use_all_cores() -> None:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     with contextlib.suppress(RuntimeError):
         jax.config.update("jax_num_cpu_devices", cores or 1)
+
+
+def local_devices(device: str = "auto") -> tuple[Any, ...]:
+    """This process's devices of that kind. "auto" is JAX's choice: a GPU if it finds one."""
+    if device not in DEVICES:
+        raise InputError(f"--device cannot be '{device}'. {suggestion(device, DEVICES)}")
+    use_all_cores()
+    try:
+        return tuple(jax.local_devices(backend=None if device == "auto" else device))
+    except RuntimeError as error:
+        if device != "gpu":
+            raise
+        raise InputError(
+            "No GPU was found. It takes an NVIDIA card, its driver (try `nvidia-smi`) and "
+            "`pip install 'jaxfish[cuda]'`, on Linux or WSL. Or use --device cpu."
+        ) from error

@@ -43,12 +43,16 @@ def load(
     return loader(path, dict(map(read_setting, settings or ())) | flags)
 
 
+def default_folder(named_after: Path) -> str:
+    return "results" if named_after.stem == "study" else f"{named_after.stem}-results"
+
+
 def results_folder(out: Path | None, named_after: Path, overwrite: bool) -> Path:
     """`out`, or else NAME-results, numbered if that is taken. Checked before any computing."""
     from jaxfish.io.results import refuse_occupied
 
     if out is None:
-        stem = "results" if named_after.stem == "study" else f"{named_after.stem}-results"
+        stem = default_folder(named_after)
         names = itertools.chain([stem], (f"{stem}-{n}" for n in itertools.count(2)))
         out = next(Path(name) for name in names if overwrite or not Path(name).exists())
     refuse_occupied(out, overwrite=overwrite, study=named_after)

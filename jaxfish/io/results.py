@@ -18,6 +18,7 @@ FORMAT_VERSION = 1
 RESULTS_FILE = "results.nc"
 # Written last, in this order, so that a folder which has them is complete.
 _FINAL = ("report.html", RESULTS_FILE, "sensitivity.csv", "estimates.csv", "summary.csv")
+_OPTIONAL = ("daily.csv", "differences.csv", "replicates.csv")  # stale ones would mislead
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 Content: TypeAlias = str | Path | pd.DataFrame | xr.Dataset
@@ -43,8 +44,9 @@ def write_folder(folder: Path, files: Mapping[str, Content], *, overwrite: bool)
     with tempfile.TemporaryDirectory(dir=folder, prefix=".unfinished-") as aside:
         for name, content in new.items():
             _write(Path(aside, name), content)
-        for name in reversed(_FINAL):
-            (folder / name).unlink(missing_ok=True)
+        for name in (*reversed(_FINAL), *(_OPTIONAL if (folder / RESULTS_FILE).exists() else ())):
+            if name in new or name not in files:
+                (folder / name).unlink(missing_ok=True)
         for name in sorted(new, key=lambda name: _FINAL.index(name) if name in _FINAL else -1):
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             Path(aside, name).replace(folder / name)

@@ -17,6 +17,7 @@ from jaxfish.io import scenarios, sweep
 from jaxfish.io.data import open_source
 from jaxfish.io.schema import Section, validated
 from jaxfish.io.study_file import read_document
+from jaxfish.io.uncertain import made_certain
 from jaxfish.models import NAMES, get_model
 
 DEFAULT_REPLICATES = 100
@@ -128,7 +129,7 @@ def _model(named: Any) -> Model:
 def _with_settings(
     document: dict[str, Any], settings: Mapping[str, Any]
 ) -> tuple[dict[str, Any], tuple[str, ...]]:
-    """A setting also ends the sweep over its key, and stands in for a file of the same name."""
+    """A setting also ends the sweep or uncertainty of its key, and stands in for its file."""
     document = document | {"parameters": nested(document.get("parameters", {}))}
     insisted = []
     for given, value in settings.items():
@@ -149,6 +150,7 @@ def _with_settings(
             }
             document["sweep"] = lists | {k: v for k, v in swept.items() if k == "scenario"}
             document["data"] = {k: v for k, v in document.get("data", {}).items() if k != name}
+            document["uncertain"] = made_certain(document.get("uncertain", {}), name)
             for scenario, table in swept.get("scenario", {}).items():
                 if isinstance(table, Mapping) and any(overlaps(name, k) for k in flattened(table)):
                     raise InputError(f"{name} is set in scenario '{scenario}'. Change it there.")

@@ -24,7 +24,8 @@ def run_page(view: RunView) -> Page:
 def account(view: RunView) -> tuple[str, list[Section]]:
     """The answer and the plots, from `report.models.NAME.account` if the model has one."""
     module = f"{__package__}.models.{view.model.name.replace('-', '_')}"
-    if view.model.name.replace("-", "_").isidentifier() and importlib.util.find_spec(module):
+    has_own = view.model.name.replace("-", "_").isidentifier() and importlib.util.find_spec(module)
+    if has_own and "chosen_outputs" not in view.data.attrs:  # its account needs all outputs
         return importlib.import_module(module).account(view)
     names = [name for name in view.data.attrs["outputs"].split() if view.data[name].ndim == 1][:4]
     figures = ", ".join(f"{name} is {view.amount(name, 0)}" for name in names)

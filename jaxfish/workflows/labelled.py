@@ -1,4 +1,4 @@
-"""An ensemble's statistics as labelled arrays and as a summary table, in the study's units."""
+"""An ensemble's statistics as labelled arrays and as tables, in the study's units."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -7,27 +7,43 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from jaxfish.analysis.ensemble import QUANTILES, Part, Statistics
+from jaxfish.analysis.ensemble import QUANTILES, Options, Part
 from jaxfish.analysis.measures import column_stems, word
 from jaxfish.contract import units
 from jaxfish.contract.model import Output
 from jaxfish.io.study import Study
 
 SPREAD_SUFFIXES = ("_se", *(f"_q{round(100 * q):02d}" for q in QUANTILES))
+PAIRED_SUFFIXES = ("_difference", "_difference_se", "_pairs")
+REPLICATES_RUN = "replicates_run"
+
+_Axes = tuple[tuple[str, tuple[Any, ...], str], ...]  # name, labels and unit
 
 
-def dataset(study: Study, parts: Sequence[Part]) -> xr.Dataset:
-    """A variable for each output along `scenario` and its own axes, NaN where a scenario lacks it."""
-    pieces = [piece for part in parts for piece in _pieces(study, part)]
+def dataset(study: Study, parts: Sequence[Part], options: Options | None = None) -> xr.Dataset:
+    """A variable for each output along `scenario` and its axes; NaN where a scenario lacks it."""
+    options, declared = options or Options(), study.model.outputs
+    found = dict.fromkeys(name for part in parts for name in part.outputs)
+    ordered = dict.fromkeys([*(name for name in declared if name in found), *found])
+    shown = [name for name in ordered if not declared.get(name, Output()).is_flag]
+    counted = {n for p in parts for n, s in p.outputs.items() if (s.count < s.replicates).any()}
+    pieces = [piece for part in parts for piece in _pieces(study, part, shown, counted, options)]
     data = pieces[0]
     if len(pieces) > 1:
         data = xr.concat(pieces, "scenario", join="outer", data_vars="all").sortby("scenario")
     labels = {
         f"label_{word(key)}": ("scenario", _storable(x)) for key, x in label_table(study).items()
     }
-    return data.assign_coords(labels).assign_attrs(
-        replicates=study.replicates, unit_system=study.units
-    )
+    attributes = {
+        "outputs": " ".join(shown),
+        "replicates": max(study.replicates, *(part.replicates for part in parts)),
+        "unit_system": study.units,
+    }
+    if options.outputs is not None:
+        attributes["chosen_outputs"] = " ".join(options.outputs)
+    if any(part.differences for part in parts):
+        attributes["baseline"] = options.baseline
+    return data.assign_coords(labels).assign_attrs(attributes)
 
 
 def label_table(study: Study) -> pd.DataFrame:
@@ -40,71 +56,108 @@ def summary(study: Study, data: xr.Dataset) -> pd.DataFrame:
     """A row for each scenario: its labels, then each scalar output with its unit as a suffix."""
     labels = label_table(study)
     columns: dict[str, Any] = {}
-    for name in map(str, data.attrs["outputs"].split()):
-        output = study.model.outputs.get(name, Output())
-        suffixes = [suffix for suffix in ("", *SPREAD_SUFFIXES) if name + suffix in data]
-        for stem, where in _summary_columns(name, output, data[name]):
-            column = output.column(stem, study.units)
-            column = f"{column}_result" if column in labels else column
-            columns |= {column + s: data[name + s].isel(where).to_numpy() for s in suffixes}
-            if len(suffixes) == 1 and np.isfinite(columns[column]).all():
-                kind = bool if output.boolean else int if output.whole else float
-                columns[column] = columns[column].astype(kind)
+    for name, output, column, where in _summary_columns(study, data, labels):
+        suffixes = ("", *SPREAD_SUFFIXES) if study.replicates > 1 else ("",)
+        columns |= {column + s: data[name + s].isel(where).to_numpy() for s in suffixes}
+        if len(suffixes) == 1 and np.isfinite(columns[column]).all():
+            kind = bool if output.boolean else int if output.whole else float
+            columns[column] = columns[column].astype(kind)
+    if REPLICATES_RUN in data:
+        columns[REPLICATES_RUN] = data[REPLICATES_RUN].to_numpy().astype(int)
     return pd.concat([labels, pd.DataFrame(columns)], axis=1)
 
 
-def _summary_columns(name: str, output: Output, array: xr.DataArray) -> Iterator[tuple[str, dict]]:
-    if output.columns or array.ndim == 1:
-        labels = array[array.dims[-1]].to_numpy().tolist()
-        for stem, index in column_stems(name, output, labels):
-            yield stem, dict(zip(output.dims, index, strict=True))
+def differences(study: Study, data: xr.Dataset) -> pd.DataFrame | None:
+    """Each scenario minus the baseline, with a 95% t interval from the paired replicates."""
+    if "baseline" not in data.attrs:
+        return None
+    from scipy.special import stdtrit
+
+    labels, tables = label_table(study), []
+    for name, _, column, where in _summary_columns(study, data, labels):
+        if name + PAIRED_SUFFIXES[0] not in data:
+            continue
+        mean, error, pairs = (data[name + s].isel(where).to_numpy() for s in PAIRED_SUFFIXES)
+        margin = stdtrit(pairs - 1, 0.975) * error
+        figures = {"output": column, "difference": mean, "std_error": error}
+        figures |= {"lower": mean - margin, "upper": mean + margin}
+        table = pd.DataFrame(figures | {"pairs": np.nan_to_num(pairs).astype(int)})
+        tables.append(pd.concat([labels, table], axis=1).drop(index=data.attrs["baseline"]))
+    return pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
 
 
-def _pieces(study: Study, part: Part) -> Iterator[xr.Dataset]:
+def summary_column(study: Study, output: Output, stem: str, labels: pd.DataFrame) -> str:
+    column = output.column(stem, study.units)
+    return f"{column}_result" if column in labels else column
+
+
+def _summary_columns(
+    study: Study, data: xr.Dataset, labels: pd.DataFrame
+) -> Iterator[tuple[str, Output, str, dict[str, int]]]:
+    """For each column: its output's name and declaration, its name, and its index on the axis."""
+    for name in data.attrs["outputs"].split():
+        output, array = study.model.outputs.get(name, Output()), data[name]
+        if output.columns or array.ndim == 1:
+            for stem, index in column_stems(
+                name, output, array[array.dims[-1]].to_numpy().tolist()
+            ):
+                where = dict(zip(output.dims, index, strict=True))
+                yield name, output, summary_column(study, output, stem, labels), where
+
+
+def _pieces(
+    study: Study, part: Part, shown: list[str], counted: set[str], options: Options
+) -> Iterator[xr.Dataset]:
     """The part, split wherever its scenarios label their axes differently."""
-    model, variables = study.model, {}
-    order = [
-        *(n for n in model.outputs if n in part.outputs),
-        *(n for n in part.outputs if n not in model.outputs),
-    ]
-    shown = [n for n in order if not (n in model.outputs and model.outputs[n].is_flag)]
-    for name in shown:
-        variables |= _variables(study, name, part.outputs[name])
-    whole = xr.Dataset(variables, {"scenario": part.positions}, {"outputs": " ".join(shown)})
-    alike: dict[Any, list[int]] = {}
+    variables: dict[str, Any] = {}
+    for name in (name for name in shown if name in part.outputs):
+        variables |= _variables(study, name, part, counted=name in counted)
+    if options.targets:
+        variables[REPLICATES_RUN] = ("scenario", np.full(len(part.positions), part.replicates))
+    whole = xr.Dataset(variables, {"scenario": part.positions})
+    unlabelled = {dim: np.arange(size) for dim, size in whole.sizes.items() if dim != "scenario"}
+    alike: dict[_Axes, list[int]] = {}
     for row, position in enumerate(part.positions):
-        axes = model.coordinates(study.scenarios[position].parameters, study.units)
-        labels = tuple(
-            (dim, tuple(c.values), c.unit) for dim, c in axes.items() if dim in whole.dims
-        )
-        alike.setdefault(labels, []).append(row)
-    for labels, rows in alike.items():
-        coordinates = {dim: (dim, list(values), {"units": unit}) for dim, values, unit in labels}
-        unlabelled = {
-            dim: np.arange(size) for dim, size in whole.sizes.items() if dim != "scenario"
-        }
-        yield whole.isel(scenario=rows).assign_coords(unlabelled | coordinates)
+        alike.setdefault(_axes(study, position, whole), []).append(row)
+    for axes, rows in alike.items():
+        piece = whole if len(alike) == 1 else whole.isel(scenario=rows)
+        # Classes that differ from the baseline's have nothing to be compared with.
+        unlike = {axis[0] for axis in set(axes) - set(_axes(study, options.baseline or 0, whole))}
+        unpaired = [n for n in part.differences if unlike.intersection(whole[n].dims)]
+        piece = piece.drop_vars([name + suffix for name in unpaired for suffix in PAIRED_SUFFIXES])
+        coordinates = {dim: (dim, list(values), {"units": unit}) for dim, values, unit in axes}
+        yield piece.assign_coords(unlabelled | coordinates)
 
 
-def _variables(study: Study, name: str, statistics: Statistics) -> dict[str, Any]:
-    output = study.model.outputs.get(name, Output())
+def _axes(study: Study, position: int, data: xr.Dataset) -> _Axes:
+    axes = study.model.coordinates(study.scenarios[position].parameters, study.units)
+    return tuple((dim, tuple(c.values), c.unit) for dim, c in axes.items() if dim in data.dims)
+
+
+def _variables(study: Study, name: str, part: Part, *, counted: bool) -> dict[str, Any]:
+    output, statistics = study.model.outputs.get(name, Output()), part.outputs[name]
     unit = output.shown_unit(study.units)
     dims = ("scenario", *(output.dims or (f"{name}_{i}" for i in range(statistics.mean.ndim - 1))))
 
     def shown(values: Any) -> Any:
         return units.convert(values, output.unit, unit)
 
-    arrays = [shown(statistics.mean)]
+    scale = shown(1.0) - shown(0.0)
+    amounts, counts = {"": shown(statistics.mean)}, {}
     if study.replicates > 1:
-        exact = statistics.replicates == 1
-        error = statistics.mean * 0 if exact else statistics.standard_error
-        arrays += [shown(error) - shown(0.0), *np.moveaxis(shown(statistics.quantiles), -1, 0)]
-    attributes = {"units": unit or "1", "long_name": output.meaning or name}
-    attributes["replicates"] = statistics.replicates  # type: ignore[assignment]
-    return {
-        name + s: (dims, x, attributes)
-        for s, x in zip(("", *SPREAD_SUFFIXES), arrays, strict=False)
-    }
+        error = statistics.mean * 0 if statistics.replicates == 1 else statistics.standard_error
+        spread = (scale * error, *np.moveaxis(shown(statistics.quantiles), -1, 0))
+        amounts |= zip(SPREAD_SUFFIXES, spread, strict=True)
+        counts = {"_replicates": statistics.count.astype(int)} if counted else {}
+    if paired := part.differences.get(name):
+        amounts |= {
+            "_difference": scale * paired.mean,
+            "_difference_se": scale * paired.standard_error,
+        }
+        counts["_pairs"] = paired.pairs
+    about = {"long_name": output.meaning or name, "replicates": statistics.replicates}
+    variables = {name + s: (dims, x, {"units": unit or "1", **about}) for s, x in amounts.items()}
+    return variables | {name + s: (dims, x, {"units": "1"}) for s, x in counts.items()}
 
 
 def _storable(labels: pd.Series) -> np.ndarray:

@@ -1,110 +1,138 @@
 """Every scenario × replicate of a study."""
 
+import dataclasses
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from jaxfish.analysis.ensemble import Part, run_ensemble
-from jaxfish.contract.messages import InputError, collected_notices, notify
-from jaxfish.contract.model import Output
-from jaxfish.io.scenarios import title
+from jaxfish.analysis.ensemble import Options, Team, cluster, run_ensemble
+from jaxfish.analysis.ensemble.groups import grouped
+from jaxfish.analysis.ensemble.stopping import STEP
+from jaxfish.contract.messages import InputError, collected_notices
+from jaxfish.contract.tables import Scenario
+from jaxfish.io.checkpoint import Checkpoint, checkpointed, study_identity
+from jaxfish.io.cluster_settings import refuse_unusable
+from jaxfish.io.ensemble_settings import ensemble_options, read_ensemble
+from jaxfish.io.results import refuse_occupied
 from jaxfish.io.study import Study, as_study
-from jaxfish.report.run import RunView, run_page
+from jaxfish.io.uncertain import read_uncertainty
+from jaxfish.report.ensemble import ensemble_page
+from jaxfish.report.view import RunView
 from jaxfish.workflows import labelled
 from jaxfish.workflows.daily import daily_tables
 from jaxfish.workflows.fb4 import is_design, load_design
 from jaxfish.workflows.progress import progress
+from jaxfish.workflows.replicate_rows import REPLICATES_FILE, ReplicateRows
 from jaxfish.workflows.result import Result
+from jaxfish.workflows.run_notices import report_problems
 
 
-def run(study: Study | str | Path | Mapping[str, Any]) -> Result:
-    """Run a study, given as a file, as a dictionary or from `load_study`, or an FB4 design."""
+def run(
+    study: Study | str | Path | Mapping[str, Any],
+    *,
+    outputs: Collection[str] | None = None,
+    out: str | Path | None = None,
+    resume: bool = False,
+    overwrite: bool = False,
+    device: str = "auto",
+) -> Result:
+    """Run a study, given as a file, as a dictionary or from `load_study`, or an FB4 design.
+
+    Args:
+        outputs: compute only these, named as `jaxfish describe` lists them.
+        out: a folder for checkpoints and then for the results. Without it nothing is written.
+        resume: continue the unfinished run in `out`.
+        overwrite: replace what `out` holds.
+        device: "cpu", "gpu", or "auto" for a GPU if JAX finds one.
+    """
     study = load_design(study) if is_design(study) else as_study(study)
-    parameters = study.model.aligned([scenario.parameters for scenario in study.scenarios])
-    with (
-        collected_notices() as notices,
-        progress("Running", len(parameters) * study.replicates) as advance,
-    ):
+    if out is None:
+        if resume:
+            raise InputError("resume needs the folder of the unfinished run. Give it as `out`.")
+        return computed(study, outputs=outputs, device=device)
+    folder, identity = Path(out), study_identity(study, None if outputs is None else tuple(outputs))
+    replace = overwrite or (resume and Checkpoint(folder).exists())
+    refuse_occupied(folder, overwrite=replace, study=study.path)
+    with checkpointed(folder, identity, resume=resume, overwrite=overwrite) as checkpoint:
+        result = computed(study, outputs=outputs, device=device, checkpoint=checkpoint)
+        result.save(folder, overwrite=replace)
+    result.extra_files = {name: folder / name for name in result.extra_files}
+    return result
+
+
+def computed(
+    study: Study,
+    *,
+    outputs: Collection[str] | None = None,
+    device: str = "auto",
+    checkpoint: Checkpoint | None = None,
+    among: cluster.Cluster | None = None,
+) -> Result:
+    """The result, not yet saved. `among` a cluster, this is process 0 and the others `assist`."""
+    options, joining = ensemble_options(study, outputs), _team(study, device, among)
+    study = _as_run(study, options)
+    parameters = [scenario.parameters for scenario in study.scenarios]
+    total = None if options.targets else len(parameters) * study.replicates
+    with collected_notices() as notices, joining as team, progress("Running", total) as advance:
+        uncertainty, rows = read_uncertainty(study), None
+        if read_ensemble(study).save_replicates:
+            rows = ReplicateRows(study, uncertainty, options, checkpoint)
         parts = run_ensemble(
-            study.model, parameters, replicates=study.replicates, seed=study.seed, advance=advance
+            study.model,
+            parameters,
+            replicates=study.replicates,
+            seed=study.seed,
+            uncertainty=uncertainty,
+            options=options,
+            team=team,
+            keeper=checkpoint,
+            record=rows.append if rows else None,
+            advance=advance,
         )
-        _report_flags(study, parts)
-        _report_undefined(study, parts)
-    data = labelled.dataset(study, parts)
-    summary = labelled.summary(study, data)
+        report_problems(study, parts, options, uncertain=uncertainty is not None)
+    if checkpoint and checkpoint.has_progress():
+        checkpoint.worth_keeping = True
+    data = labelled.dataset(study, parts, options)
+    tables = {"summary": labelled.summary(study, data)} | daily_tables(study, data)
+    if (differences := labelled.differences(study, data)) is not None:
+        tables["differences"] = differences
+    replicates = data.attrs["replicates"]
     view = RunView(
-        study.model, study.scenarios, study.document, study.units, study.replicates, summary, data
-    )
-    return Result(
-        {"summary": summary} | daily_tables(study, data),
+        study.model,
+        study.scenarios,
+        study.document,
+        study.units,
+        replicates,
+        tables["summary"],
         data,
-        functools.partial(run_page, view),
-        study.notices + notices,
-        study,
     )
+    page = functools.partial(ensemble_page, view, uncertainty, differences)
+    files = {REPLICATES_FILE: rows.path} if rows else {}
+    return Result(tables, data, page, study.notices + notices, study, files)
 
 
-def _report_flags(study: Study, parts: Sequence[Part]) -> None:
-    for name, output in study.model.outputs.items():
-        if not output.is_flag:
-            continue
-        raised = [
-            i
-            for part in parts
-            if name in part.outputs
-            for i in part.positions[_any(np.abs(part.outputs[name].mean) > 0)]
-        ]
-        if raised and output.error:
-            raise InputError(
-                _where(study, raised) + output.error + _detail(study, parts, name, raised)
-            )
-        if raised:
-            notify(_where(study, raised) + output.warning + _detail(study, parts, name, raised))
+def assist(study: Study, among: cluster.Cluster, device: str = "auto") -> None:
+    """Lend this process's devices to process 0, which has the result."""
+    parameters = [one.parameters for one in _as_run(study, ensemble_options(study)).scenarios]
+    groups = grouped(study.model, parameters, read_uncertainty(study), replicated=False)
+    cluster.serve(among, device, study_identity(study), groups)
 
 
-def _detail(study: Study, parts: Sequence[Part], name: str, raised: Sequence[int]) -> str:
-    """The flag's value in the first scenario that raised it. A mean of replicates says nothing."""
-    part = next(part for part in parts if min(raised) in part.positions)
-    flag, detail = part.outputs[name], study.model.outputs[name].detail
-    if not detail or flag.replicates > 1:
-        return ""
-    return " " + detail.format(flag.mean[part.positions == min(raised)].item())
+def _team(study: Study, device: str, among: cluster.Cluster | None) -> AbstractContextManager[Team]:
+    if among is None:
+        return nullcontext(Team(device))
+    refuse_unusable(among.address)
+    return cluster.leading(among, device, study_identity(study))
 
 
-def _report_undefined(study: Study, parts: Sequence[Part]) -> None:
-    """Name the outputs that are not finite in some runs, together where the cause is the same."""
-    found: dict[tuple[str, str, int], list[str]] = {}
-    for name in dict.fromkeys(name for part in parts for name in part.outputs):
-        output = study.model.outputs.get(name, Output())
-        if output.is_flag or (output.dims and output.undefined):
-            continue
-        runs, scenarios = 0, []
-        for part in (part for part in parts if name in part.outputs):
-            statistics = part.outputs[name]
-            lost = statistics.replicates - statistics.count.reshape(len(part.positions), -1).min(
-                1, initial=statistics.replicates
-            )
-            runs, scenarios = runs + int(lost.sum()), [*scenarios, *part.positions[lost > 0]]
-        if runs:
-            cause = (
-                output.undefined
-                or "the calculation gave no finite number; check for extreme parameters"
-            )
-            found.setdefault((_where(study, scenarios), cause, runs), []).append(name)
-    for (where, cause, runs), names in found.items():
-        notify(
-            f"{where}{runs:,} run(s) have no {', '.join(names)}, since {cause}. They are left out of those figures."
-        )
-
-
-def _any(flags: np.ndarray) -> np.ndarray:
-    return flags.reshape(len(flags), -1).any(1)
-
-
-def _where(study: Study, positions: Sequence[int]) -> str:
-    labels = study.scenarios[min(positions)].labels
-    others = f" and in {len(positions) - 1:,} more scenario(s)" if len(positions) > 1 else ""
-    return f"With {title(labels)}{others}: " if labels else ""
+def _as_run(study: Study, options: Options) -> Study:
+    """The study that repeats this run. A standard error needs some replicates to be trusted."""
+    if options.outputs is not None:
+        table = {**study.document.get("ensemble", {}), "outputs": list(options.outputs)}
+        study = dataclasses.replace(study, document={**study.document, "ensemble": table})
+    if not options.targets or study.replicates >= STEP:
+        return study
+    scenarios = [Scenario(s.labels, study.model.replicated(s.parameters)) for s in study.scenarios]
+    return dataclasses.replace(study, replicates=STEP, scenarios=scenarios)

@@ -1,0 +1,172 @@
+"""Several processes as one team, through `jax.distributed`.
+
+Process 0 plans, sums and writes. It sends each helper its devices' share of every call through the
+coordinator's key-value store, so one port carries everything and no files need be shared.
+"""
+
+import dataclasses
+import io
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import jax
+import numpy as np
+
+from jaxfish.analysis.batching import Layout
+from jaxfish.analysis.devices import use_all_cores
+from jaxfish.analysis.ensemble.calls import Team
+from jaxfish.analysis.ensemble.groups import Group
+from jaxfish.analysis.ensemble.program import Program, Tiles
+from jaxfish.analysis.ensemble.tally import Arrays
+from jaxfish.contract.messages import InputError
+
+_POLL_MILLISECONDS = 1_000  # a wait cannot be interrupted, so it is made in short spells
+
+
+@dataclass(frozen=True)
+class Cluster:
+    """This process among `processes`. Process 0 listens at `address`, on that interface alone."""
+
+    address: str
+    processes: int
+    process: int
+
+
+class Leader(Team):
+    """Process 0's devices and those of its helpers."""
+
+    def __init__(self, device: str, sizes: Sequence[int]) -> None:
+        super().__init__(device)
+        self._ends = np.cumsum([0, self.size, *sizes])
+        self.size = int(self._ends[-1])
+        self._sent = dict.fromkeys(range(1, len(sizes) + 1), 0)
+
+    def start(
+        self, group: Group, program: Program, names: tuple[str, ...], tiles: Tiles
+    ) -> Callable[[], np.ndarray]:
+        ends = self._ends * program.layout.tiles
+        shares = [_share(tiles, slice(*span)) for span in itertools.pairwise(ends)]
+        header = {
+            "group": np.array(group.number),
+            "layout": np.array(dataclasses.astuple(program.layout)),
+            "names": np.array(names),
+        }
+        calls = dict(self._sent)
+        for helper, share in enumerate(shares[1:], 1):
+            rest = {name: x for name, x in share._asdict().items() if name != "parameters"}
+            _send(f"call/{helper}/{calls[helper]}", header | rest | share.parameters)
+            self._sent[helper] += 1
+        own = program.start(names, shares[0])
+        return lambda: np.concatenate([own(), *itertools.starmap(_answer, calls.items())])
+
+    def dismiss(self, *, finished: bool) -> None:
+        for helper, call in self._sent.items():
+            _send(f"call/{helper}/{call}", {"finished": np.array(finished)})
+
+
+@contextmanager
+def leading(cluster: Cluster, device: str, identity: str) -> Iterator[Team]:
+    """The whole cluster as a team. `identity` must be the same in every process."""
+    with _joined(cluster):
+        Team(device)  # every process must start its devices before any can go on
+        hellos = [_receive(f"hello/{helper}") for helper in range(1, cluster.processes)]
+        leader, finished = Leader(device, [int(hello["devices"]) for hello in hellos]), False
+        try:
+            for helper, hello in enumerate(hellos, 1):
+                if str(hello["identity"]) != identity:
+                    raise InputError(
+                        f"Process {helper} has another study or version of jaxfish than process 0. "
+                        "Give every process the same files and flags."
+                    )
+            yield leader
+            finished = True
+        finally:
+            leader.dismiss(finished=finished)
+
+
+def serve(cluster: Cluster, device: str, identity: str, groups: Sequence[Group]) -> None:
+    """Run this process's share of each call until process 0 has no more."""
+    with _joined(cluster):
+        team, me = Team(device), cluster.process
+        _send(f"hello/{me}", {"identity": np.array(identity), "devices": np.array(team.size)})
+        for number in itertools.count():
+            if "finished" in (call := _receive(f"call/{me}/{number}")):
+                break
+            try:
+                answer = {"numbers": _run(call, groups, team)}
+            except Exception as error:  # process 0 reports it, and dismisses everyone
+                answer = {"error": np.array(f"{type(error).__name__}: {error}")}
+            _send(f"answer/{me}/{number}", answer)
+        if not call["finished"]:
+            raise InputError("Process 0 stopped before the end. Its message gives the cause.")
+
+
+@contextmanager
+def _joined(cluster: Cluster) -> Iterator[None]:
+    use_all_cores()
+    jax.config.update("jax_cpu_collectives_implementation", None)  # Gloo would open more ports
+    jax.config.update("jax_enable_preemption_service", False)  # it would swallow SIGTERM
+    try:
+        jax.distributed.initialize(
+            cluster.address,
+            cluster.processes,
+            cluster.process,
+            cluster_detection_method="deactivate",
+            coordinator_bind_address=cluster.address,
+        )
+    except RuntimeError as error:
+        raise InputError(
+            f"Could not join the processes at {cluster.address}: {error} Check that it is an "
+            "address of process 0's machine, that the port is free, and that JAX has not yet run."
+        ) from error
+    try:
+        yield
+    finally:
+        jax.distributed.shutdown()
+
+
+def _share(tiles: Tiles, span: slice) -> Tiles:
+    return jax.tree.map(lambda x: x[span], tiles)
+
+
+def _run(call: Arrays, groups: Sequence[Group], team: Team) -> np.ndarray:
+    group = groups[int(call["group"])]
+    program = Program(group.form, Layout(*call["layout"].tolist()), team.devices)
+    parameters = {dtype: call[dtype] for dtype in group.parameters}
+    tiles = Tiles(parameters, *(call[name] for name in Tiles._fields[1:]))
+    return program.start(tuple(call["names"].tolist()), tiles)()
+
+
+def _answer(helper: int, call: int) -> np.ndarray:
+    answer = _receive(f"answer/{helper}/{call}")
+    if "error" in answer:
+        raise RuntimeError(f"Process {helper} failed with {answer['error']}")
+    return answer["numbers"]
+
+
+def _store() -> Any:
+    from jax._src.distributed import global_state  # JAX has no public name for its client
+
+    return global_state.client
+
+
+def _send(key: str, arrays: dict[str, Any]) -> None:
+    content = io.BytesIO()
+    np.savez(content, **arrays)
+    _store().key_value_set_bytes(f"jaxfish/{key}", content.getvalue())
+
+
+def _receive(key: str) -> Arrays:
+    """Waits as long as it takes: `jax.distributed` ends every process if one falls silent."""
+    while True:
+        try:
+            content = _store().blocking_key_value_get_bytes(f"jaxfish/{key}", _POLL_MILLISECONDS)
+        except jax.errors.JaxRuntimeError as error:
+            if "DEADLINE_EXCEEDED" not in str(error):
+                raise
+        else:
+            _store().key_value_delete(f"jaxfish/{key}")
+            return dict(np.load(io.BytesIO(content)))

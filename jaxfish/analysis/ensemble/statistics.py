@@ -1,0 +1,139 @@
+"""Means, standard errors and quantiles of a stream of replicates, in bounded memory."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+QUANTILES = (0.05, 0.5, 0.95)
+EXACT_QUANTILES = 10_000
+SKETCH_LEVELS = 20  # enough for the most replicates that a study may have
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """An output over the replicates in which it is finite. The first axis is the scenario.
+
+    A flag counts as finite where it is raised. `refused` counts each scenario's replicates
+    that were left out for an `error` flag.
+    """
+
+    count: np.ndarray
+    mean: np.ndarray
+    standard_error: np.ndarray
+    quantiles: np.ndarray  # QUANTILES along a last axis
+    replicates: int
+    refused: np.ndarray | int = 0
+
+
+class Difference(NamedTuple):
+    """Scenario minus baseline, over the `pairs` of replicates in which both are finite."""
+
+    pairs: np.ndarray
+    mean: np.ndarray
+    standard_error: np.ndarray
+
+
+@dataclass(frozen=True)
+class Part:
+    """The statistics of the scenarios at `positions`, which share their shapes."""
+
+    positions: np.ndarray
+    outputs: dict[str, Statistics]
+    differences: dict[str, Difference] = field(default_factory=dict)
+    replicates: int = 1  # behind the columns of the summary
+
+
+def moments_of(values: np.ndarray) -> np.ndarray:
+    """Count, mean and sum of squared deviations of the finite values along axis 1, stacked."""
+    finite = np.isfinite(values)
+    count = finite.sum(1)
+    with np.errstate(over="ignore", invalid="ignore"):
+        # Measured from one of the values, a constant has exactly no spread.
+        origin = np.take_along_axis(np.where(finite, values, 0.0), finite.argmax(1)[:, None], 1)
+        offsets = np.where(finite, values - origin, 0.0)
+        shift = offsets.sum(1) / np.maximum(count, 1)
+        squares = (np.where(finite, offsets - shift[:, None], 0.0) ** 2).sum(1)
+    return np.stack([count, origin[:, 0] + shift, squares])
+
+
+def pooled(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """The moments of both samples together (Chan, Golub and LeVeque 1979).
+
+    With δ the difference of the means, the squares add, plus δ² n₁ n₂ ÷ (n₁ + n₂).
+    """
+    count, gap = one[0] + other[0], other[1] - one[1]
+    share = other[0] / np.maximum(count, 1)
+    with np.errstate(over="ignore", invalid="ignore"):
+        return np.stack([count, one[1] + gap * share, one[2] + other[2] + gap**2 * one[0] * share])
+
+
+def mean_and_error(moments: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """NaN where there are too few values for one."""
+    count, mean, squares = moments
+    error = np.sqrt(squares / np.maximum(count * (count - 1), 1))
+    return np.where(count > 0, mean, np.nan), np.where(count > 1, error, np.nan)
+
+
+def exact_quantiles(values: np.ndarray) -> np.ndarray:
+    """Of the finite values along axis 1, interpolated as `numpy.quantile` does."""
+    finite = np.isfinite(values)
+    ordered = np.sort(np.moveaxis(np.where(finite, values, np.nan), 1, -1))
+    rank = np.maximum(finite.sum(1) - 1, 0)[..., None] * QUANTILES
+    below, above = (
+        np.take_along_axis(ordered, whole(rank).astype(int), -1) for whole in (np.floor, np.ceil)
+    )
+    return below + (above - below) * (rank % 1)
+
+
+@dataclass
+class Sketch:
+    """Quantiles of one stream by compaction (Manku, Rajagopalan and Lindsay 1998).
+
+    A value at level h stands for 2^h. A level of more than k values is sorted and every second one
+    moves up, which shifts any rank by at most 2^h and happens at most n ÷ (k 2^h) times. So with L
+    levels a rank is off by at most n L ÷ k: none up to k values, and under 0.2% of n up to 10⁹.
+    """
+
+    levels: list[np.ndarray] = field(default_factory=lambda: [np.empty(0)] * SKETCH_LEVELS)
+    turns: int = 0  # bit h: whether level h next promotes its odd or its even values
+
+    def add(self, values: np.ndarray) -> None:
+        rising = values[np.isfinite(values)]
+        for height, level in enumerate(self.levels):
+            held = np.concatenate([level, rising])
+            if len(held) <= EXACT_QUANTILES:
+                self.levels[height] = held
+                return
+            held, even = np.sort(held), len(held) // 2 * 2
+            rising, self.levels[height] = (
+                held[self.turns >> height & 1 : even : 2],
+                held[even:].copy(),
+            )
+            self.turns ^= 1 << height
+
+    def quantiles(self) -> np.ndarray:
+        values = np.concatenate(self.levels)
+        if not len(values):
+            return np.full(len(QUANTILES), np.nan)
+        order = values.argsort(kind="stable")
+        weights = np.repeat(2.0 ** np.arange(SKETCH_LEVELS), [*map(len, self.levels)])[order]
+        ranks = weights.cumsum() - (weights + 1) / 2
+        return np.interp((weights.sum() - 1) * np.array(QUANTILES), ranks, values[order])
+
+
+def sketch_arrays(sketches: list[Sketch]) -> dict[str, np.ndarray]:
+    levels = [level for sketch in sketches for level in sketch.levels]
+    return {
+        "sketched": np.concatenate([np.empty(0), *levels]),
+        "sizes": np.array([*map(len, levels)], int),
+        "turns": np.array([sketch.turns for sketch in sketches], int),
+    }
+
+
+def sketches_from(arrays: dict[str, np.ndarray]) -> list[Sketch]:
+    levels = np.split(arrays["sketched"], arrays["sizes"].cumsum())
+    return [
+        Sketch(levels[i * SKETCH_LEVELS : (i + 1) * SKETCH_LEVELS], int(turns))
+        for i, turns in enumerate(arrays["turns"])
+    ]

@@ -1,0 +1,209 @@
+"""The saved progress of a run, in `run.checkpoint/` inside its results folder.
+
+`header.json` has the format version and the study's identity. Each finished slab is written once,
+as `slab-N.npz`. `progress.npz` counts those slabs and holds the one under way. Every file is
+written aside and then renamed, so whatever a kill or a full disk leaves can be resumed.
+"""
+
+import functools
+import hashlib
+import importlib.metadata
+import json
+import os
+import shutil
+import time
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO, Any
+
+import jax
+import numpy as np
+
+from jaxfish.analysis.batching import stacked_groups
+from jaxfish.contract.keys import flattened
+from jaxfish.contract.messages import InputError, notify
+from jaxfish.contract.parameters import walk
+from jaxfish.io.study import Study
+
+VERSION = 1
+FOLDER = "run.checkpoint"
+SAVE_SECONDS = 2.0
+_MOST_SHARE_OF_TIME = 0.2
+
+Arrays = dict[str, np.ndarray]
+
+
+class Checkpoint:
+    """A `Keeper` for an ensemble. `rows` is a file that grows with the run and resumes with it."""
+
+    def __init__(self, results: Path) -> None:
+        self.folder = results / FOLDER
+        self.rows = self.folder / "replicates.partial"
+        self.worth_keeping = False  # even if the input then proves bad
+        self._slabs = 0
+        self._saved, self._took = time.monotonic(), 0.0
+
+    def exists(self) -> bool:
+        return (self.folder / "header.json").is_file()
+
+    def has_progress(self) -> bool:
+        return (self.folder / "progress.npz").is_file()
+
+    def identity(self) -> str:
+        """That of the study which it was made for."""
+        with self._reading():
+            header = json.loads((self.folder / "header.json").read_bytes())
+            version, identity = header["version"], header["identity"]
+        if version != VERSION:
+            raise InputError(
+                f"{self.folder} was written by another version of jaxfish. Resume it with that "
+                "version, or start again with --overwrite in place of --resume."
+            )
+        return identity
+
+    def begin(self, identity: str) -> None:
+        self.remove()
+        self.folder.mkdir(parents=True)
+        with _whole(self.folder / "header.json") as file:
+            file.write(json.dumps({"version": VERSION, "identity": identity}).encode())
+
+    def restore(self) -> tuple[list[list[Arrays]], list[Arrays]]:
+        progress: Arrays = {"slabs": np.array(0), "row_bytes": np.array(0)}
+        with self._reading():
+            if self.has_progress():
+                progress = self._read("progress.npz")
+            self._slabs, kept = int(progress["slabs"]), int(progress["row_bytes"])
+            finished = [_pieces(self._read(f"slab-{n}.npz")) for n in range(self._slabs)]
+            if kept > self._row_bytes():
+                raise ValueError("saved replicates are missing")
+        if self.rows.exists():
+            os.truncate(self.rows, kept)
+        return finished, _pieces(progress)
+
+    def due(self) -> bool:
+        return time.monotonic() - self._saved >= max(SAVE_SECONDS, self._took / _MOST_SHARE_OF_TIME)
+
+    def save(self, finished: Sequence[list[Arrays]], current: list[Arrays]) -> None:
+        began = time.monotonic()
+        for number in range(self._slabs, len(finished)):
+            self._write(f"slab-{number}.npz", finished[number])
+        self._slabs = len(finished)
+        if self.rows.exists():
+            with self.rows.open("ab") as file:
+                os.fsync(file.fileno())
+        self._write("progress.npz", current, slabs=self._slabs, row_bytes=self._row_bytes())
+        self._saved = time.monotonic()
+        self._took = self._saved - began
+
+    def remove(self) -> None:
+        (self.folder / "header.json").unlink(missing_ok=True)  # first, so the rest is never trusted
+        shutil.rmtree(self.folder, ignore_errors=True)
+
+    def _row_bytes(self) -> int:
+        return self.rows.stat().st_size if self.rows.exists() else 0
+
+    def _read(self, name: str) -> Arrays:
+        with (self.folder / name).open("rb") as file:
+            return dict(np.load(file, allow_pickle=False))
+
+    def _write(self, name: str, pieces: list[Arrays], **counts: Any) -> None:
+        arrays = {f"{n}/{key}": x for n, piece in enumerate(pieces) for key, x in piece.items()}
+        with _whole(self.folder / name) as file:
+            np.savez(file, **(counts | arrays))
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            yield
+        except (
+            FileNotFoundError,
+            EOFError,
+            LookupError,
+            TypeError,
+            ValueError,
+            zipfile.BadZipFile,
+        ):
+            raise InputError(
+                f"{self.folder} is damaged. Start again with --overwrite in place of --resume."
+            ) from None
+
+
+@contextmanager
+def checkpointed(
+    results: Path, identity: str, *, resume: bool, overwrite: bool
+) -> Iterator[Checkpoint]:
+    """A checkpoint for the block that computes and saves a run. Only an interruption leaves it."""
+    checkpoint, is_new_folder = Checkpoint(results), not results.exists()
+    resumed = resume and checkpoint.exists()
+    if resumed and checkpoint.identity() != identity:
+        raise InputError(
+            f"The run in {results} cannot be resumed: the study, its data, the flags or jaxfish "
+            "have changed since it began. Undo the change, or start again with --overwrite in "
+            "place of --resume."
+        )
+    if checkpoint.exists() and not (resume or overwrite):
+        raise InputError(
+            f"{results} holds an unfinished run. Continue it with --resume, or replace it with "
+            "--overwrite."
+        )
+    if resume and not resumed:
+        notify(f"{results} holds no unfinished run, so this one starts from the beginning.")
+    if not resumed:
+        checkpoint.begin(identity)
+    checkpoint.worth_keeping = resumed
+    try:
+        yield checkpoint
+    except InputError:
+        if not checkpoint.worth_keeping:
+            checkpoint.remove()
+            with suppress(OSError):
+                if is_new_folder:
+                    results.rmdir()
+        raise
+    checkpoint.remove()
+    for leftover in results.glob(".unfinished-*"):  # of a kill while the results were written
+        shutil.rmtree(leftover, ignore_errors=True)
+
+
+@functools.lru_cache(1)
+def study_identity(study: Study, outputs: tuple[str, ...] | None = None) -> str:
+    """A digest of all that decides a run's numbers: the values read, not the text of the files."""
+    digest, parameters = hashlib.sha256(), [scenario.parameters for scenario in study.scenarios]
+    ensemble = {k: v for k, v in study.document.get("ensemble", {}).items() if k != "batch"}
+    facts = [
+        *(importlib.metadata.version("jaxfish"), study.model.name),
+        *(study.seed, study.replicates, study.units, outputs),
+        *(sorted(flattened(t).items()) for t in (ensemble, study.document.get("uncertain", {}))),
+        [dict(scenario.labels) for scenario in study.scenarios],
+    ]
+    for positions, stacked in stacked_groups(parameters):
+        written = [(key, d.kind.write(value)) for key, d, value in walk(parameters[positions[0]])]
+        facts.append(written)
+        for leaf in (positions, *jax.tree.leaves(stacked)):
+            digest.update(leaf.tobytes())
+    digest.update(repr(facts).encode())
+    return digest.hexdigest()
+
+
+@contextmanager
+def _whole(path: Path) -> Iterator[IO[bytes]]:
+    aside = path.with_suffix(".writing")
+    try:
+        with aside.open("wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        aside.replace(path)
+    finally:
+        aside.unlink(missing_ok=True)
+
+
+def _pieces(arrays: Arrays) -> list[Arrays]:
+    pieces: dict[str, Arrays] = {}
+    for name, array in arrays.items():
+        number, nested, key = name.partition("/")
+        if nested:
+            pieces.setdefault(number, {})[key] = array
+    return list(pieces.values())

@@ -1,0 +1,70 @@
+"""What an ensemble adds to the report of a run: paired differences, and what was drawn."""
+
+import dataclasses
+
+import pandas as pd
+
+from jaxfish.analysis.ensemble.statistics import EXACT_QUANTILES
+from jaxfish.analysis.uncertain import Marginal, Uncertainty
+from jaxfish.contract import units
+from jaxfish.report.page import Page, Section
+from jaxfish.report.run import run_page
+from jaxfish.report.view import RunView
+
+_MOST_UNFOLDED_ROWS = 30
+_FAMILIES = {"norm": "normal", "lognorm": "lognormal", "triang": "triangular"}
+
+
+def ensemble_page(
+    view: RunView, uncertainty: Uncertainty | None, differences: pd.DataFrame | None
+) -> Page:
+    page = run_page(view)
+    sections = list(page.sections)
+    at = max((i for i, section in enumerate(sections) if section.heading == "Results"), default=0)
+    text = " ".join([sections[at].text, *_limits(view)]).strip()
+    added = [dataclasses.replace(sections[at], text=text)]
+    if differences is not None:
+        added.append(_differences(view, differences))
+    if uncertainty is not None:
+        added.append(uncertain_section(uncertainty))
+    return dataclasses.replace(page, sections=[*sections[:at], *added, *sections[at + 1 :]])
+
+
+def uncertain_section(uncertainty: Uncertainty) -> Section:
+    rows = []
+    for factor in uncertainty.factors:
+        name = factor.distribution.dist.name if isinstance(factor, Marginal) else "fitted"
+        family, points = _FAMILIES.get(name, name), factor.marginal_quantiles([0.05, 0.5, 0.95])
+        rows += [
+            (quantity.name, family, *quantity.shown(values), units.pretty(quantity.unit))
+            for quantity, values in zip(factor.quantities, points.T, strict=True)
+        ]
+    table = pd.DataFrame(rows, columns=["parameter", "distribution", "5%", "median", "95%", "unit"])
+    text = "These were drawn anew for each run, in place of the single values listed below."
+    return Section("Uncertain parameters", text, table=table)
+
+
+def _differences(view: RunView, table: pd.DataFrame) -> Section:
+    text = (
+        f"Each scenario minus the one with {view.name(view.data.attrs['baseline'])}, with a 95% "
+        "interval for the mean. Scenarios share their random numbers, so a difference is usually "
+        "known better than either mean."
+    )
+    return Section("Differences", text, table=table, folded=len(table) > _MOST_UNFOLDED_ROWS)
+
+
+def _limits(view: RunView) -> list[str]:
+    said, data = [], view.data
+    if "replicates_run" in data:
+        fewest, most = int(data["replicates_run"].min()), int(data["replicates_run"].max())
+        span = f"{fewest:,}" if fewest == most else f"{fewest:,} to {most:,}"
+        said.append(f"Scenarios ran towards a target standard error, for {span} replicates.")
+    if view.replicates > EXACT_QUANTILES:
+        said.append(
+            "Those points are estimated in one pass: the 5% point lies between 4.8% and 5.2%."
+        )
+    arrays = [data[name] for name in data.attrs["outputs"].split() if data[name].ndim > 1]
+    counts = [array.attrs["replicates"] for array in arrays]
+    if fewer := [count for count in counts if 1 < count < view.replicates]:
+        said.append(f"Curves and other arrays come from the first {min(fewer):,} replicates.")
+    return said
