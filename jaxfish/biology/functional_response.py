@@ -50,7 +50,8 @@ def rogers(
     hazard = w - exponent
     excess = hazard - load * jnp.expm1(-hazard) - jnp.multiply(attack_rate, duration)
     hazard -= excess / (1 + load * jnp.exp(-hazard))
-    return -jnp.expm1(-hazard) * density
+    # The derivative of expm1 loses its digits where nearly all prey are eaten.
+    return jnp.where(hazard > 1, 1 - jnp.exp(-hazard), -jnp.expm1(-hazard)) * density
 
 
 @jax.custom_jvp

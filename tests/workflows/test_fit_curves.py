@@ -208,6 +208,8 @@ def test_capped_poisson_from_means_and_from_single_days():
         ("rogers", 0 * AGES, {}, "every value of --y is zero"),
         ("rogers", AGES, {"duration": "-1"}, "above 0"),
         ("capture-logistic", AGES, {}, "--trials"),
+        ("capture-miller", 9 - AGES, {"trials": 10}, "does not rise with the ratio"),
+        ("length-weight", 1e200 * AGES, {}, "no plausible measurement"),
         ("evacuation", 100 - AGES, {}, "--remaining"),
         ("ricker", np.nan * AGES, {}, "no row with a value"),
     ],

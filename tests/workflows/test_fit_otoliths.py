@@ -54,6 +54,12 @@ def test_fish_of_known_age_calibrate_the_rings():
     assert list(result.estimates["estimate"]) == pytest.approx([line.intercept, line.slope], 1e-5)
 
 
+def test_rings_with_an_exponent_are_not_taken_for_dates():
+    table = pd.DataFrame({"rings": ["1.723e+01", "9.03e+00"], "caught": "30 May 1998"})
+    result = jaxfish.fit("otolith-age", table, x="rings", y="caught")
+    assert list(result.tables["ages"]["age_days"]) == pytest.approx([20, 10])
+
+
 def test_lengths_are_not_taken_for_dates_or_ages():
     with pytest.raises(jaxfish.InputError, match="neither dates nor known ages"):
         jaxfish.fit("otolith-age", larvae([5, 9], "1998-05-30"), x="rings", y="tl_mm")

@@ -146,6 +146,7 @@ def test_the_flexible_families_find_their_own_curves(family, truth):
     [
         ([0, 0, 0], {}, "no sample shows a choice"),
         ([11, 2, 3], {"depletion": True}, "more rotifers were eaten than offered"),
+        ([1, 2, 3], {"depletion": True, "trials": 6}, "not shares"),
         ([1, -2, 3], {}, "row 3, column 'eaten'"),
         ([1, 2, 3], {"length": "length", "family": "powr"}, "Did you mean 'power'"),
         ([1, 2, 3], {"family": "power"}, "Add --length"),

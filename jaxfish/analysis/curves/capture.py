@@ -10,6 +10,7 @@ from jax import Array
 from jaxfish.analysis.curves.curve import Curve, Estimate, Sample, Term, line
 from jaxfish.analysis.inference import Finding
 from jaxfish.biology.capture import logistic_capture, miller_capture
+from jaxfish.contract.messages import InputError
 
 _SOURCE = "Fulford's dissertation on larval yellow perch, Table 2.1"
 _CORNER = 1e-3
@@ -60,6 +61,11 @@ def _miller_start(sample: Sample) -> tuple[float, float, float]:
     shift = sample.x.max()
     size, escape = np.log(sample.x + shift), np.log1p(-_success(sample))
     intercept, slope = line(size, escape, sample.trials)
+    if slope > -1e-9:
+        raise InputError(
+            "success does not rise with the ratio, as Miller's curve must. Check that --x is "
+            "predator length ÷ prey length, or fit capture-logistic."
+        )
     power = max(-slope, 0.5)
     intercept = min(intercept + (slope + power) * size.mean(), power * size.min() - 0.05)
     return shift, np.exp((intercept + np.log(100)) / power), power

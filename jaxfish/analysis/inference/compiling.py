@@ -7,7 +7,10 @@ from typing import Any
 import jax
 
 # On a CPU these compile a curve fit about 5 times sooner, and run it 2 to 3 times slower.
-_UNOPTIMISED = {"xla_backend_optimization_level": 0, "xla_cpu_use_fusion_emitters": False}
+_UNOPTIMISED: dict[str, Any] = {
+    "xla_backend_optimization_level": 0,
+    "xla_cpu_use_fusion_emitters": False,
+}
 
 
 def quick_jit(function: Callable) -> Callable:

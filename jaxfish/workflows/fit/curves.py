@@ -27,7 +27,7 @@ from jaxfish.workflows.fit.groups import (
 )
 from jaxfish.workflows.fit.kinds import KINDS, Kind
 from jaxfish.workflows.fit.observations import Observations
-from jaxfish.workflows.fit.request import Request, complete, is_whole, refuse, rows_text
+from jaxfish.workflows.fit.request import Request, complete, is_whole, numbers, refuse, rows_text
 from jaxfish.workflows.result import Result
 
 
@@ -106,7 +106,7 @@ def _observations(sheet: Sheet, kind: Kind, request: Request) -> Observations:
     conditions = [request.amount_column(sheet, option) for option in ("trials", "duration")]
     sheet = complete(sheet, [x, y, *conditions, *request.by])
     (trials, _), (duration, time_unit) = (request.amounts(sheet, o) for o in ("trials", "duration"))
-    sample = Sample(sheet.numbers(x), sheet.numbers(y), trials, duration, np.ones(len(sheet)))
+    sample = Sample(numbers(sheet, x), numbers(sheet, y), trials, duration, np.ones(len(sheet)))
     x_unit = sheet.unit(x) or ""
     per_x = f" per ({x_unit})" if re.search(r"/|per\b|-\d|⁻", x_unit) else ""
     units = {"x": x_unit, "per_x": per_x, "y": sheet.unit(y) or "", "t": time_unit}
@@ -136,6 +136,11 @@ def _fit(data: Observations, kind: Kind, request: Request, group: Group) -> Grou
         data.curve, data.sample, data.errors, level=request.level, overdispersed=overdispersed
     )
     warnings = result.warnings()
+    if data.errors == "binomial" and (result.fitted > 1.001 * data.sample.trials).any():
+        warnings.append(
+            "The curve has more prey eaten than offered at some densities, and is capped there. "
+            "If eaten prey were not replaced, fit rogers."
+        )
     for message in (*warnings, *_outliers(data, result)):
         group.notify(message)
     estimates = [row._replace(unit=_unit(row.unit, data.units)) for row in result.estimates]

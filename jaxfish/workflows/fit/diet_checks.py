@@ -67,6 +67,13 @@ def _as_counts(table: DietTable, request: Request, group: Group) -> tuple[np.nda
     eaten = table.diets.eaten
     totals = np.nansum(eaten, 1, keepdims=True)
     shares = eaten / np.where(totals > 0, totals, 1.0)
+    if request.options.get("depletion"):
+        if "trials" in request.options or table.in_percent:
+            raise InputError(
+                "--depletion needs the numbers offered and eaten, not shares with --trials."
+            )
+        # Rescaling would change how far the prey were depleted.
+        return eaten, is_whole(np.nan_to_num(eaten))
     if "trials" in request.options:
         return shares * table.trials[:, None], True
     fed = totals[totals > 0]

@@ -7,7 +7,15 @@ import numpy as np
 from jaxfish.analysis.curves.diets import Diets
 from jaxfish.contract.messages import InputError, listing, notify
 from jaxfish.io.tables import Sheet
-from jaxfish.workflows.fit.request import Request, column, complete, in_unit, refuse, rows_text
+from jaxfish.workflows.fit.request import (
+    Request,
+    column,
+    complete,
+    in_unit,
+    numbers,
+    refuse,
+    rows_text,
+)
 
 
 @dataclass(frozen=True)
@@ -146,7 +154,7 @@ def _is_numeric(sheet: Sheet, name: str) -> bool:
 
 
 def _amounts(sheet: Sheet, name: str) -> np.ndarray:
-    values = sheet.numbers(name)
+    values = numbers(sheet, name)
     refuse(sheet, values < 0, name, "is negative")
     return values
 

@@ -55,7 +55,8 @@ def otolith_page(
 def _answer(each: Fitted["Cohort"], level: float) -> str:
     fish, means = each.found.fish, each.found.means()
     who = f"With {each.group.title}, half" if each.group.labels else "Half"
-    text = f"{who} of {len(fish):,} larvae had hatched by {fish['hatch_date'].median():%Y-%m-%d}"
+    median = fish["hatch_date"].median()
+    text = f"{who} of the larvae (n = {len(fish):,}) had hatched by {median:%Y-%m-%d}"
     if "length_mm" in fish and np.isfinite(means[-1].estimate):
         text += f", and mean growth was {interval_text(means[-1], level)}"
     return f"{text}."

@@ -30,6 +30,8 @@ _MEANS = {
     _GROWTH: ("mean_growth_rate", "mm/day"),
 }
 _MOST_DAILY_RINGS = 1000
+# Three numbers apart, a month's name, or a long run of digits; never 2.5e+01.
+_LIKE_A_DATE = re.compile(r"\d[-/. ]+\d+[-/. ]+\d|\d.*[^\W\d]{3}|[^\W\d]{3}.*\d|^\d{5,8}$")
 _USAGE = (
     "For ages and hatch dates, --x is the ring count and --y the capture date, with any lengths in "
     "--length. To calibrate rings on fish of known age, --x is the age and --y the ring count."
@@ -100,9 +102,7 @@ def fit_otoliths(sheet: Sheet, request: Request) -> Result:
 
 def _holds_dates(sheet: Sheet, name: str) -> bool:
     cells = [cell for cell in sheet.text(name) if cell]
-    like_dates = sum(
-        bool(re.search(r"\d+\D+\d+\D+\d|\d.*[^\W\d]{3}|[^\W\d]{3}.*\d|^\d{5,8}$", c)) for c in cells
-    )
+    like_dates = sum(bool(_LIKE_A_DATE.search(cell)) for cell in cells)
     return "date" in normalise(name).split("_") or 2 * like_dates > len(cells)
 
 

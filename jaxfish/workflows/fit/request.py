@@ -95,7 +95,10 @@ class Request:
             column(sheet, name, "by")
         for name in self.where:
             column(sheet, name, "where")
-        return sheet.where(self.where)
+        chosen = sheet.where(self.where)
+        if len(chosen) < len(sheet):
+            notify(f"{sheet.name}: --where keeps {len(chosen):,} of {len(sheet):,} rows.")
+        return chosen
 
     def axes(self, sheet: Sheet, x_meaning: str, y_meaning: str) -> tuple[str, str]:
         """The columns that --x and --y name."""
@@ -122,7 +125,7 @@ class Request:
     def amounts(self, sheet: Sheet, option: str) -> tuple[np.ndarray, str]:
         """Such an option's value in each row, 1 if it was not given, and its unit."""
         if name := self.amount_column(sheet, option):
-            values = sheet.numbers(name)
+            values = numbers(sheet, name)
             refuse(sheet, values < 0, name, "is negative")
             return values, sheet.unit(name) or ""
         raw = str(self.options.get(option, 1))
@@ -164,11 +167,19 @@ def refuse(
         )
 
 
-def rows_text(sheet: Sheet, chosen: np.ndarray) -> str:
-    numbers = sheet.row_numbers[chosen]
-    return (
-        f"row {numbers[0]}" if len(numbers) == 1 else f"{len(numbers):,} rows ({listing(numbers)})"
+def numbers(sheet: Sheet, name: str) -> np.ndarray:
+    """A column's values, none so extreme that its square would overflow or vanish."""
+    values = sheet.numbers(name)
+    size = np.abs(values)
+    refuse(
+        sheet, (size > 1e30) | ((size < 1e-30) & (size > 0)), name, "is no plausible measurement"
     )
+    return values
+
+
+def rows_text(sheet: Sheet, chosen: np.ndarray) -> str:
+    rows = sheet.row_numbers[chosen]
+    return f"row {rows[0]}" if len(rows) == 1 else f"{len(rows):,} rows ({listing(rows)})"
 
 
 def leave_out(sheet: Sheet, dropped: np.ndarray, why: str) -> Sheet:
@@ -189,4 +200,6 @@ def in_unit(sheet: Sheet, name: str, unit: str) -> np.ndarray:
             f"{sheet.name}: column '{name}' is read as {unit}. For another unit, put it in "
             "brackets in the header."
         )
-    return units.convert(sheet.numbers(name), given or unit, unit, f"{sheet.name}: column '{name}'")
+    return units.convert(
+        numbers(sheet, name), given or unit, unit, f"{sheet.name}: column '{name}'"
+    )

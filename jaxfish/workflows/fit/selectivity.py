@@ -150,8 +150,8 @@ def _select(
         group.notify(message)
     if np.isnan(alphas.dispersion):
         group.notify(
-            "The diet is one set of shares, which does not say how precise it is, so alpha has no "
-            "interval. Give counts, or the number of prey behind the shares with --trials."
+            "The diet is one set of shares or weights, which does not say how precise it is, so "
+            "alpha has no interval. Give counts, or the number of prey behind it with --trials."
         )
     elif choices.counted and alphas.dispersion > 1:
         group.notify(
