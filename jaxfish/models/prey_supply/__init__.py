@@ -4,8 +4,9 @@ import dataclasses
 
 from jaxfish.contract.model import Model
 from jaxfish.models.prey_supply import outputs, taxa
-from jaxfish.models.prey_supply.parameters import PreySupply
-from jaxfish.models.prey_supply.simulation import simulate
+from jaxfish.models.prey_supply.parameters import LARGEST_PREDATOR, PreySupply
+from jaxfish.models.prey_supply.simulation import prepare, simulate
+from jaxfish.models.prey_supply.survey import LONGEST
 from jaxfish.models.prey_supply.tables import TABLES
 
 __all__ = ["MODEL", "simulate"]
@@ -23,11 +24,12 @@ MODEL = Model(
     ),
     defaults=PreySupply(),
     simulate=simulate,
+    prepare=prepare,
     outputs=outputs.OUTPUTS,
     coordinates=outputs.coordinates,
     sources=taxa.SOURCES,
     tables=TABLES,
     stochastic=lambda p: bool(p.varied),
     replicated=lambda p: dataclasses.replace(p, replicated=True),
-    width=lambda p: len(p.survey.mass),
+    width=lambda p: LARGEST_PREDATOR * len(p.curves) * LONGEST,
 )

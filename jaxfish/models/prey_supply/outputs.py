@@ -8,7 +8,16 @@ from jaxfish.models.prey_supply.parameters import LARGEST_PREDATOR, PreySupply
 
 CURVE_SCALES = tuple(step / 20 for step in range(10, 31))
 # With uncertainty, these are also given for the survey as it was taken.
-SURVEYED = ("total_ratio", "min_ratio", "min_ratio_group", "deficient", "short_by_group")
+SURVEYED = (
+    "total_ratio",
+    "min_ratio",
+    "min_ratio_group",
+    "deficient",
+    "ratio_by_group",
+    "short_by_group",
+    "available_prey_by_group",
+    "predators_by_group",
+)
 
 _NONE = "no predator was caught"
 _CROP: dict[str, Any] = {"unit": "kg/ha", "us": "lb/acre"}
@@ -36,11 +45,15 @@ _ASSESSED = {
     ),
     "biomass_by_taxon": Output("Adjusted biomass", dims=("taxon",), **_CROP),
 }
+_ASSESSED |= {
+    f"surveyed_{name}": replace(_ASSESSED[name], meaning=f"{name} with nothing varied")
+    for name in SURVEYED
+}
 
 
 def named(name: str, p: PreySupply) -> str:
     """An output's name for this survey. With no area, a biomass is the weight caught."""
-    return name if p.survey.per_area or not _ASSESSED[name].unit else f"{name}_caught"
+    return name if p.survey.per_area or not OUTPUTS[name].unit else f"{name}_caught"
 
 
 def _outputs() -> dict[str, Output]:
@@ -50,9 +63,6 @@ def _outputs() -> dict[str, Output]:
         if output.unit:
             meaning = f"{output.meaning}, in a catch with no area"
             outputs[f"{name}_caught"] = replace(output, meaning=meaning, unit="kg", us="lb")
-    for name in SURVEYED:
-        meaning = f"{name} with nothing resampled, in a study with uncertainty"
-        outputs[f"surveyed_{name}"] = replace(_ASSESSED[name], meaning=meaning)
     return outputs
 
 

@@ -9,6 +9,7 @@ import xarray as xr
 from jaxfish.contract import units
 from jaxfish.contract.messages import listing
 from jaxfish.report.models import prey_supply_plots as plots
+from jaxfish.report.models.prey_supply_plots import surveyed
 from jaxfish.report.models.prey_supply_survey import survey_sections
 from jaxfish.report.page import Section, figure_text
 from jaxfish.report.view import RunView
@@ -20,7 +21,7 @@ _SWINGLE_BALANCED = (0.5, 4.8)
 
 
 def account(view: RunView) -> tuple[str, list[Section]]:
-    deficient = _surveyed(view.data, "deficient").to_numpy() > 0.5
+    deficient = surveyed(view.data, "deficient").to_numpy() > 0.5
     plotted = np.sort(np.argsort(~deficient, kind="stable")[:MOST_PLOTTED])
     sections = [_scenario(view, int(i)) for i in plotted]
     if len(view.scenarios) > 1:
@@ -51,17 +52,18 @@ def _answer(view: RunView, deficient: np.ndarray) -> str:
 
 def _verdict(view: RunView, scenario: int) -> str:
     data = view.data.isel(scenario=scenario)
-    lowest = float(_surveyed(data, "min_ratio"))
+    lowest = float(surveyed(data, "min_ratio"))
     if np.isnan(lowest):
         return "No predator was caught, so there is no ratio to judge."
-    where = _sizes(view, [round(float(_surveyed(data, "min_ratio_group")))])
-    ratio = f"{figure_text(lowest, 3)} at {where}; {float(data['required_ratio']):.3g} is needed"
-    verdict = f"There is enough prey for predators of every size (lowest AP/P {ratio})."
+    where = _sizes(view, [round(float(surveyed(data, "min_ratio_group")))])
+    verdict = "There is enough prey for predators of every size."
     if short := _short_groups(data):
-        verdict = (
-            f"Prey is deficient for predators of {_sizes(view, short)} (lowest AP/P {ratio}), "
-            "so stocking more is inadvisable."
-        )
+        sizes = _sizes(view, short)
+        verdict = f"Prey is deficient for predators of {sizes}, so stocking more is inadvisable."
+    verdict += (
+        f" The ratio of prey to predators is lowest at {where}: {figure_text(lowest, 3)}, "
+        f"where {float(data['required_ratio']):.3g} is needed."
+    )
     if view.replicates > 1 and (view.scenarios[scenario].parameters.varied or _is_uncertain(view)):
         verdict += f" The probability of a deficiency is {_chance(float(data['deficient']))}."
     return verdict
@@ -70,7 +72,7 @@ def _verdict(view: RunView, scenario: int) -> str:
 def _scenario(view: RunView, scenario: int) -> Section:
     data, p = view.data.isel(scenario=scenario), view.scenarios[scenario].parameters
     heading, text = view.name(scenario) or "Prey and predators", _verdict(view, scenario)
-    if np.isnan(_surveyed(data, "min_ratio")):
+    if np.isnan(surveyed(data, "min_ratio")):
         return Section(heading, text)
     prey, predators, room = (
         _amount(view, scenario, name) for name in ("available_prey", "predators", "stocking_room")
@@ -91,8 +93,8 @@ def _scenario(view: RunView, scenario: int) -> Section:
 
 def _overview(view: RunView) -> Section:
     data, rows = view.data, range(min(len(view.scenarios), 1000))
-    short = _surveyed(data, "short_by_group").to_numpy() > 0.5
-    lowest = _surveyed(data, "min_ratio").to_numpy()[rows]
+    short = surveyed(data, "short_by_group").to_numpy() > 0.5
+    lowest = surveyed(data, "min_ratio").to_numpy()[rows]
     groups = [(np.flatnonzero(short[i]) + 1).tolist() for i in rows]
     table = {
         "case": [view.name(i) for i in rows],
@@ -136,14 +138,8 @@ def _robustness(data: xr.Dataset) -> str:
     return f"Prey would be {now} if predators took prey {was:g} times as long as assumed."
 
 
-def _surveyed(data: xr.Dataset, name: str) -> xr.DataArray:
-    """The figure with nothing resampled. In a sweep, only some scenarios may have two."""
-    surveyed = f"surveyed_{name}"
-    return data[surveyed].fillna(data[name]) if surveyed in data else data[name]
-
-
 def _short_groups(data: xr.Dataset) -> list[int]:
-    return data["group"][_surveyed(data, "short_by_group") > 0.5].to_numpy().tolist()
+    return data["group"][surveyed(data, "short_by_group") > 0.5].to_numpy().tolist()
 
 
 def _sizes(view: RunView, groups: list[int]) -> str:

@@ -30,6 +30,13 @@ def typical(data: xr.Dataset, name: str) -> np.ndarray:
     return data.get(f"{name}_q50", data[name]).to_numpy()
 
 
+def surveyed(data: xr.Dataset, name: str) -> xr.DataArray:
+    """The figure with nothing resampled. In a sweep, only some scenarios may have both."""
+    if f"surveyed_{name}" not in data:
+        return data[name]
+    return data[f"surveyed_{name}"].where(data["surveyed_deficient"].notnull(), data[name])
+
+
 def is_cove_sample(parameters: Any) -> bool:
     survey = parameters.survey
     return survey.from_coves and (survey.per_area or any(parameters.adjustments))
@@ -39,17 +46,15 @@ def cumulative(view: RunView, scenario: int) -> Plot:
     """Figure 1 of Jenkins and Morais: AP against P on logarithmic axes, with the 1:1 line."""
     data = view.data.isel(scenario=scenario)
     names = [variable(view, scenario, f"{n}_by_group") for n in ("predators", "available_prey")]
-    shown = np.isfinite(typical(data, "ratio_by_group")) & (typical(data, names[0]) > 0)
-    x, y = (typical(data, name)[shown] for name in names)
+    shown = np.isfinite(surveyed(data, "ratio_by_group").to_numpy())
+    x, y = (surveyed(data, name).to_numpy()[shown] for name in names)
     lengths = units.convert(data["group"].to_numpy()[shown], "in", length_unit(view))
     required = float(data["required_ratio"])
     positive = np.r_[x, y[y > 0], required * x]
-    low, high = positive.min(initial=np.inf) / 2, positive.max(initial=0) * 2
+    low, high = positive.min() / 2, positive.max() * 2
     floor = 1.1 * low  # where a group with no prey at all is drawn
 
     def draw(axes: "Axes") -> None:
-        if not shown.any():
-            return
         ends, heights = np.array([low, high]), np.maximum(y, floor)
         axes.plot(ends, ends, color=_GREY, linewidth=1, label="1:1")
         if not np.isclose(required, 1):
@@ -59,7 +64,7 @@ def cumulative(view: RunView, scenario: int) -> Plot:
             band = (np.maximum(data[names[1] + q][shown], floor) for q in ("_q05", "_q95"))
             axes.vlines(x, *band, color=_ENOUGH, alpha=0.35, linewidth=1)
         axes.plot(x, heights, color=_ENOUGH, linewidth=1)
-        short = y < required * x
+        short = surveyed(data, "short_by_group").to_numpy()[shown] > 0.5
         for these, marker, colour, label in (
             (~short, "o", _ENOUGH, "enough prey"),
             (short & (y > 0), "s", _SHORT, "short"),
@@ -71,13 +76,13 @@ def cumulative(view: RunView, scenario: int) -> Plot:
         axes.set(xscale="log", yscale="log", xlim=ends, ylim=ends)
 
     caption = (
-        f"Each point is a size of predator, numbered in {length_unit(view)} of a bass with the "
-        "same gape, with all smaller predators and all the prey that it can swallow. "
+        "Each point sets the predators up to one size against the prey that this size can swallow. "
+        f"Its number is the length ({length_unit(view)}) of a bass with the same gape. "
         "Points in the shaded part lack prey."
     )
     if view.replicates > 1:
         runs = data[names[1]].attrs["replicates"]
-        caption += f" They are medians of {runs:,} run(s), and bars hold 90% of the prey figures."
+        caption += f" Bars hold the prey of 90% of {runs:,} replicate(s)."
     unit = view.unit(names[0])
     labels = axis_label("Cumulative predators, P", unit), axis_label("Available prey, AP", unit)
     return Plot(caption, *labels, draw, height=3.9)
@@ -125,7 +130,7 @@ def dependence(view: RunView) -> Plot:
         "The lowest AP/P if predators swallow shorter or longer prey than the curves say. "
         "Below the dashed line, prey is deficient.",
         "Longest prey ÷ that assumed",
-        "Lowest AP/P (prey ÷ predator weight)",
+        "Lowest AP/P (by weight)",
     )
 
     def draw(axes: "Axes") -> None:
