@@ -122,7 +122,7 @@ def _densities(
                     f"{suggestion(label, names)} Or declare it under [parameters] as {key}.NAME."
                 )
             parts[spelled[_plain(label)]] = (rows, "density")
-    elif parts and (unused := [c for c in value_columns(table) if c not in map(table.find, parts)]):
+    elif parts and (unused := _unused_columns(table, parts)):
         notify(
             f"{table.name}: these columns are not among the {key} and are not used: "
             f"{listing(unused)}. To use one, rename it or declare it as {key}.NAME."
@@ -131,6 +131,12 @@ def _densities(
         name: daily_series(rows, name, run_days(rows, p), measured(rows, column, unit, low=0), p)
         for name, (rows, column) in parts.items()
     }
+
+
+def _unused_columns(table: Table, used: Iterable[str]) -> list[str]:
+    """A column with one value and no unit is a label, such as the year that `by` split on."""
+    others = [c for c in value_columns(table) if c not in map(table.find, used)]
+    return [c for c in others if table.unit(c) or len(set(table.text(c))) > 1]
 
 
 def _plain(name: str) -> str:
