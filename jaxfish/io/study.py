@@ -17,7 +17,7 @@ from jaxfish.io import scenarios, sweep
 from jaxfish.io.data import open_source
 from jaxfish.io.schema import Section, validated
 from jaxfish.io.study_file import read_document
-from jaxfish.io.uncertain import made_certain
+from jaxfish.io.uncertain import made_certain, with_fitted_medians
 from jaxfish.models import NAMES, get_model
 
 DEFAULT_REPLICATES = 100
@@ -100,6 +100,7 @@ def load_study(
         sources = {name: open_source(raw, folder, f"data.{name}") for name, raw in top.data.items()}
         recipe = scenarios.Recipe(model, top.preset, top.parameters, top.sweep, sources, insisted)
         built, written = scenarios.build(recipe)
+        built = with_fitted_medians(built, top.uncertain)
     varies = top.uncertain or any(model.stochastic(scenario.parameters) for scenario in built)
     replicates = top.replicates or (DEFAULT_REPLICATES if varies else 1)
     if replicates > 1:

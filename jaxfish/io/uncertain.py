@@ -6,6 +6,8 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from jaxfish.analysis.measures import continuous
 from jaxfish.analysis.uncertain import Joint, Marginal, Uncertainty
 from jaxfish.contract.keys import flattened, overlaps
@@ -47,6 +49,22 @@ def read_uncertainty(study: "Study") -> Uncertainty | None:
     _report_unused(uncertainty)
     _try_draws(study.scenarios, uncertainty)
     return uncertainty if any(uncertainty.columns) else None
+
+
+def with_fitted_medians(scenarios: list[Scenario], table: Mapping[str, Any]) -> list[Scenario]:
+    """Give each scenario its own fitted values, which `[parameters]` has no way to hold."""
+    if "fitted" not in table:
+        return scenarios
+    for joint, wheres in read_fitted(table["fitted"], functools.partial(_kind, scenarios)):
+        (medians,) = joint.at(np.full((1, len(wheres)), 0.5))
+        for quantity, where, median in zip(joint.quantities, wheres, medians, strict=True):
+            scenarios = [
+                Scenario(s.labels, s.parameters.replace({quantity.key: float(median)}))
+                if where and _matches(s.labels, where) and _has(s.parameters, quantity.key)
+                else s
+                for s in scenarios
+            ]
+    return scenarios
 
 
 def made_certain(table: Mapping[str, Any], key: str) -> dict[str, Any]:

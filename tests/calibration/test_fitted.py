@@ -57,6 +57,17 @@ def test_a_tied_key_keeps_its_ratio_in_every_draw(scale, factor, mean):
     assert loaded.scenarios[0].parameters.width == pytest.approx(20 * factor)
 
 
+def test_values_separate_by_any_label_reach_their_scenarios():
+    sweep = years("a") | {"ponds": [1, 2]}
+    loaded = jaxfish.load_study(
+        study({"growth": {"by": "ponds"}}, SIZE | {"where": {"ponds": 1}}, sweep=sweep)
+    )
+    values = np.array([3.0, 4.0])
+    joint = Joint(("identity",) * 2, values, np.eye(2))
+    fitted = fitted_study(loaded, read_plan(loaded).free, values, joint)
+    assert [scenario.parameters.growth for scenario in fitted.scenarios] == [3, 4]
+
+
 def test_a_table_that_is_replaced_whole_keeps_its_other_values():
     gear = written({"gear.nets": {}}, [7.0]).scenarios[0].parameters.gear
     assert (gear.nets, gear.mesh) == (7, 35)

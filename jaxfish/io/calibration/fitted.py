@@ -1,7 +1,6 @@
 """The study with its free values filled in, and their joint uncertainty beside them."""
 
 import contextvars
-import dataclasses
 import functools
 import itertools
 import math
@@ -13,7 +12,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from jaxfish.analysis.calibration.estimates import Joint
-from jaxfish.analysis.calibration.free import Free, named, with_values
+from jaxfish.analysis.calibration.free import Free, with_values
 from jaxfish.contract import units
 from jaxfish.contract.keys import nested, with_key
 from jaxfish.contract.kinds import joined
@@ -47,7 +46,7 @@ def fitted_study(study: Study, free: Sequence[Free], values: np.ndarray, joint: 
             "Narrow the bounds under [calibrate.free], or free other values."
         ) from None
     _report_unwritten(loaded, free, parameters)
-    return dataclasses.replace(loaded, scenarios=scenarios)
+    return loaded
 
 
 def _checked(document: Mapping[str, Any], study: Study, parameters: Sequence[Any]) -> Study:
@@ -140,13 +139,13 @@ def _uncertain(earlier: Mapping[str, Any], free: Sequence[Free], joint: Joint) -
 def _report_unwritten(loaded: Study, free: Sequence[Free], parameters: Sequence[Any]) -> None:
     def holds(scenario: int, key: str) -> bool:
         found = loaded.scenarios[scenario].parameters.get(key)
-        return found is not None and math.isclose(found, parameters[scenario].get(key))
+        return isinstance(found, float) and math.isclose(found, parameters[scenario].get(key))
 
     absent = [
-        named(key, one.where)
+        key
         for one in free
         for key in one.factors
-        if not all(holds(scenario, key) for scenario in one.scenarios)
+        if not one.where and not all(holds(scenario, key) for scenario in one.scenarios)
     ]
     if absent:
         notify(
