@@ -1,7 +1,7 @@
 """The report of a calibration: the estimates, the fit against the data, and the residuals."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -47,7 +47,8 @@ def calibration_page(view: CalibrationView) -> Page:
             "them afresh for each replicate, so that its bands include their uncertainty.",
         )
     )
-    sections += assumption_sections(view.model, view.scenarios, view.document)
+    assumed = assumption_sections(view.model, view.scenarios, view.document)
+    sections += [_with_fitted_marked(section, view) for section in assumed]
     title = f"Calibration of the {view.model.name} model"
     return Page(title, _answer(view), sections, view.model.references)
 
@@ -66,6 +67,14 @@ def fit_section(view: CalibrationView) -> Section:
         text += f" The first {_MOST_PLOTS} of {len(drawn)} plots are shown."
     shown = _readable(table) if len(table) <= _MOST_PLOTS else None
     return Section("Fit against data", text, drawn[:_MOST_PLOTS], shown)
+
+
+def _with_fitted_marked(section: Section, view: CalibrationView) -> Section:
+    table = section.table
+    if table is None:
+        return section
+    fitted = table["parameter"].isin(view.tables["estimates"]["parameter"].str.partition("[")[0])
+    return replace(section, table=table.assign(source=table["source"].mask(fitted, "fitted here")))
 
 
 def _answer(view: CalibrationView) -> str:
