@@ -24,6 +24,7 @@ _HOMES = {
     "open_results": "io.results",
     "optimize": "workflows.optimize",
     "run": "workflows.run",
+    "sensitivity": "workflows.sensitivity",
 }
 __all__ = sorted(_HOMES)
 

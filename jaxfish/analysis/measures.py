@@ -32,9 +32,12 @@ class Measure:
         return units.convert(outputs[self.output][self.index], self.declared.unit, self.unit)
 
 
-def measures(model: Model, parameters: Any, system: str) -> list[Measure]:
-    """Every column of the summary, in its order. Nothing is computed and no device is started."""
-    shapes = jax.eval_shape(lambda p: model.simulate(p, jax.random.key(0)), parameters)
+def measures(model: Model, parameters: Any, system: str, shapes: Any = None) -> list[Measure]:
+    """Every column of the summary, in its order. Nothing is computed and no device is started.
+
+    Given the outputs' `shapes`, as `jax.eval_shape` has them, the model is not traced either.
+    """
+    shapes = shapes or jax.eval_shape(lambda p: model.simulate(p, jax.random.key(0)), parameters)
     axes, found = model.coordinates(parameters, system), []
     for name in dict.fromkeys([*(name for name in model.outputs if name in shapes), *shapes]):
         output = model.outputs.get(name, Output())

@@ -9,20 +9,26 @@ from typing import Annotated, Any
 import typer
 
 from jaxfish.cli.calibrate import calibrate
+from jaxfish.cli.demo import demo
 from jaxfish.cli.describe import describe
 from jaxfish.cli.fit import fit
 from jaxfish.cli.new import new
 from jaxfish.cli.optimize import optimize
+from jaxfish.cli.reproduce import reproduce
 from jaxfish.cli.run import run
+from jaxfish.cli.sensitivity import sensitivity
 from jaxfish.contract.messages import InputError, Notice
 
 COMMANDS = (
+    demo,
     new,
     describe,
     run,
     calibrate,
+    sensitivity,
     optimize,
     fit,
+    reproduce,
 )
 
 app = typer.Typer(

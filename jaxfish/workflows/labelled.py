@@ -31,9 +31,6 @@ def dataset(study: Study, parts: Sequence[Part], options: Options | None = None)
     data = pieces[0]
     if len(pieces) > 1:
         data = xr.concat(pieces, "scenario", join="outer", data_vars="all").sortby("scenario")
-    labels = {
-        f"label_{word(key)}": ("scenario", _storable(x)) for key, x in label_table(study).items()
-    }
     attributes = {
         "outputs": " ".join(shown),
         "replicates": max(study.replicates, *(part.replicates for part in parts)),
@@ -43,13 +40,17 @@ def dataset(study: Study, parts: Sequence[Part], options: Options | None = None)
         attributes["chosen_outputs"] = " ".join(options.outputs)
     if any(part.differences for part in parts):
         attributes["baseline"] = options.baseline
-    return data.assign_coords(labels).assign_attrs(attributes)
+    return data.assign_coords(label_coordinates(study)).assign_attrs(attributes)
 
 
 def label_table(study: Study) -> pd.DataFrame:
     return pd.DataFrame(
         [dict(s.labels) for s in study.scenarios], index=range(len(study.scenarios))
     )
+
+
+def label_coordinates(study: Study) -> dict[str, Any]:
+    return {f"label_{word(k)}": ("scenario", _storable(x)) for k, x in label_table(study).items()}
 
 
 def summary(study: Study, data: xr.Dataset) -> pd.DataFrame:

@@ -31,17 +31,13 @@ class Group:
     parameters: dict[str, np.ndarray]
     columns: np.ndarray
     width: int
-    stochastic: bool
-
-    @property
-    def varies(self) -> bool:
-        return self.stochastic or bool(self.form.keys)
+    varies: bool  # from one replicate to the next
 
 
 def grouped(
     model: Model, parameters: Sequence[Any], uncertainty: Uncertainty | None, *, replicated: bool
 ) -> list[Group]:
-    """The groups, in order of their first scenario. One run need not be asked if it is random."""
+    """The groups, in order. Unless `replicated`, no model is traced to see if it is random."""
     columns: Sequence[Any] = [{}] * len(parameters)
     if uncertainty is not None:
         medians, columns = uncertainty.medians(), uncertainty.columns
@@ -53,9 +49,9 @@ def grouped(
         packing, matrices = packed(stacked)
         form = Form(model, packing, tuple(columns[positions[0]]), float64=not declared)
         drawn = np.array([[*columns[i].values()] for i in positions], int)
-        stochastic = declared or (replicated and is_stochastic(model, first))
+        varies = declared or bool(form.keys) or (replicated and is_stochastic(model, first))
         groups.append(
-            Group(len(groups), positions, form, matrices, drawn, model.width(first), stochastic)
+            Group(len(groups), positions, form, matrices, drawn, model.width(first), varies)
         )
     return groups
 

@@ -1,0 +1,139 @@
+"""The report of a sensitivity analysis: what matters most, in a sentence and in plots."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from jaxfish.analysis.sensitivity.findings import Findings
+from jaxfish.analysis.uncertain import Uncertainty
+from jaxfish.contract import units
+from jaxfish.contract.messages import listing
+from jaxfish.contract.model import Model
+from jaxfish.contract.tables import Scenario
+from jaxfish.report import sensitivity_plots as plots
+from jaxfish.report.assumptions import assumption_sections
+from jaxfish.report.ensemble import uncertain_section
+from jaxfish.report.page import Page, Section, figure_text
+
+RANKED_BY = {"sobol": "total", "morris": "mu_star", "local": "elasticity"}
+_MOST_PLOTTED = 4  # outputs of one scenario, or scenarios of one output
+_READING = {
+    "sobol": "A first-order index is the share of an output's variance that a parameter causes by "
+    "itself. The total index adds its interactions with the others. An estimate can stray a little "
+    "below 0 or above 1.",
+    "morris": "mu_star is the mean size of a parameter's effect, as a change in the output over "
+    "the parameter's whole range. mu keeps the sign. A large sigma means that the effect is curved "
+    "or depends on other parameters.",
+    "local": "An elasticity is the percentage change in an output for a 1% rise in a parameter, "
+    "near the study's values. It does not say how uncertain that parameter is.",
+}
+
+
+@dataclass(frozen=True)
+class SensitivityView:
+    """`findings` and `tables` have an entry for each scenario."""
+
+    model: Model
+    scenarios: Sequence[Scenario]
+    document: Mapping[str, Any]
+    method: str
+    uncertainty: Uncertainty | None
+    findings: Sequence[Findings]
+    tables: Sequence[pd.DataFrame]
+
+    def where(self, scenario: int) -> str:
+        labels = self.scenarios[scenario].labels
+        return ", ".join(f"{key} {label}" for key, label in labels.items())
+
+    def moved(self, scenario: int) -> dict[str, pd.DataFrame]:
+        """The rows of each output that some parameter moves, the most important first."""
+        by_output = self.tables[scenario].groupby("output", sort=False)
+        return {
+            str(n): rows for n, rows in by_output if rows[RANKED_BY[self.method]].abs().max() > 0
+        }
+
+
+def sensitivity_page(view: SensitivityView) -> Page:
+    sections = [Section("How to read this", f"{_READING[view.method]}\n\n{_effort(view)}")]
+    shown = range(min(len(view.scenarios), _MOST_PLOTTED))
+    for scenario in shown:
+        outputs = [*view.moved(scenario).items()][: _MOST_PLOTTED // len(shown)]
+        sections += [_output_section(view, scenario, name, rows) for name, rows in outputs]
+    for scenario in shown:
+        heading = f"All figures with {view.where(scenario)}".removesuffix(" with ")
+        table = view.tables[scenario]
+        sections.append(Section(heading, table=table, folded=len(table) * len(shown) > 30))
+    if view.uncertainty is not None and view.method != "local":
+        sections.append(uncertain_section(view.uncertainty))
+    sections += assumption_sections(view.model, view.scenarios, view.document)
+    title = f"What matters in the {view.model.name} model"
+    return Page(title, _answer(view), sections, view.model.references)
+
+
+def _answer(view: SensitivityView) -> str:
+    moved = view.moved(0)
+    opening = f"With {view.where(0)}: " if view.where(0) else ""
+    if not moved:
+        return f"{opening}No parameter has an effect that could be measured."
+    output, rows = next(iter(moved.items()))
+    said = [opening + _leader(view, 0, output, rows)]
+    if len(moved) > 1:
+        leaders = pd.Series([rows["parameter"].iloc[0] for rows in moved.values()]).value_counts()
+        counts = listing(f"{name} for {count}" for name, count in leaders.head(3).items())
+        said.append(f"Of the {len(moved)} outputs that respond, the first in rank is {counts}.")
+    others = [view.moved(scenario).get(output) for scenario in range(1, len(view.scenarios))]
+    if others:
+        first = rows["parameter"].iloc[0]
+        same = 1 + sum(
+            other is not None and other["parameter"].iloc[0] == first for other in others
+        )
+        said.append(f"{first} leads for {output} in {same} of the {len(view.scenarios)} scenarios.")
+    return " ".join(said)
+
+
+def _leader(view: SensitivityView, scenario: int, output: str, rows: pd.DataFrame) -> str:
+    top, ranked_by = rows.iloc[0], RANKED_BY[view.method]
+    if view.method == "sobol":
+        alone, in_all = (np.clip(top[name], 0, 1) for name in ("first_order", "total"))
+        effect = f"it causes {alone:.0%} of the variance alone, and {in_all:.0%} with interactions"
+    elif view.method == "morris":
+        unit = next(m.unit for m in view.findings[scenario].outputs if m.column == output)
+        amount = f"{figure_text(top['mu_star'], 3)} {units.pretty(unit)}".strip()
+        effect = f"over its range it moves that by about {amount}"
+    else:
+        verb = "raises" if top["elasticity"] > 0 else "lowers"
+        effect = f"a 1% rise {verb} that by {figure_text(abs(top['elasticity']), 3)}%"
+    said = f"{top['parameter']} matters most for {output}: {effect}."
+    if len(rows) > 1 and abs(rows[ranked_by].iloc[1]) > 0:
+        second = rows.iloc[1]
+        is_close = second.get(f"{ranked_by}_upper", -np.inf) > top.get(f"{ranked_by}_lower", np.inf)
+        said += f" Next is {second['parameter']}" + (
+            ", too close to tell apart." if is_close else "."
+        )
+    if top.get("noise_share", 0) > 0:
+        said += f" Chance, kept apart here, is {top['noise_share']:.1%} of all variance."
+    return said
+
+
+def _output_section(view: SensitivityView, scenario: int, name: str, rows: pd.DataFrame) -> Section:
+    findings = view.findings[scenario]
+    column = [measure.column for measure in findings.outputs].index(name)
+    measure = findings.outputs[column]
+    draw = {"sobol": plots.indices, "morris": plots.effects, "local": plots.elasticities}
+    drawn = [draw[view.method](rows, measure)]
+    swings = {key: x[:, column] for key, x in findings.swings.items()}
+    if swings := {key: x for key, x in swings.items() if np.isfinite(x).all()}:
+        drawn.append(plots.tornado(swings, measure))
+    heading = f"{name} with {view.where(scenario)}".removesuffix(" with ")
+    return Section(heading, _leader(view, scenario, name, rows), drawn)
+
+
+def _effort(view: SensitivityView) -> str:
+    runs = sum(findings.runs for findings in view.findings)
+    said = f"The figures rest on {runs:,} run(s) of the model."
+    if view.method != "local":
+        said += " Lower and upper figures bound 95% intervals."
+    return f"{said} sensitivity.csv has every output; the first few are drawn here."
