@@ -14,7 +14,7 @@ _WIDE = 1000  # a range of more than this ratio is searched by its logarithm
 
 @dataclass(frozen=True)
 class Choice:
-    """A free parameter. Its bounds are in the `kernel_unit`, and it is shown in the user's `unit`."""
+    """A free parameter. Its bounds are in `kernel_unit`, and it is shown in the user's `unit`."""
 
     key: str
     lower: float

@@ -19,7 +19,11 @@ def simulate(parameters: SizeLimit, key: PRNGKeyArray) -> Outputs:
 
     `key` matters only with `recruitment_sd`.
     """
-    p = _as_arrays(parameters)
+    return _simulate(_as_arrays(parameters), key)
+
+
+@jax.jit
+def _simulate(p: SizeLimit, key: PRNGKeyArray) -> Outputs:
     fishery = Fishery.of(p)
     renewal = Renewal.of(fishery)
     if p.years is None:
