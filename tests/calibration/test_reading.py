@@ -51,6 +51,11 @@ def test_a_table_finds_its_scenarios_places_and_units(tmp_path):
     assert found == [(1, (2,), 55, 2), (0, (9,), 75, 1)]
 
 
+def test_a_columns_suffix_gives_its_unit_whatever_the_entrys_is(tmp_path):
+    (row,) = tabled(tmp_path, "scenario,size_mm\n1998,254\n", output="size_in", sd=2).observations
+    assert (row.value, row.scatter, row.unit) == (pytest.approx(10), 2, "in")
+
+
 def test_a_table_may_name_its_outputs_and_leave_its_scenario_to_where(tmp_path):
     text = "output,value,sd,gear\nsize_in,3,0.1,net\nsurvival,0.3,0.05,net\nsurvival,1,1,trap\n"
     rows = tabled(tmp_path, text, where={"scenario": 1999, "gear": "net"}).observations

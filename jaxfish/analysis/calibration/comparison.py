@@ -89,11 +89,7 @@ def doubts(objective: Objective, fit: Fit, comparisons: list[Comparison]) -> Ite
 def _lack_of_fit(fit: Fit, comparisons: list[Comparison]) -> Iterator[str]:
     """Pearson's chi-square, over the terms whose scatter is not estimated from these residuals."""
     judged = [c for c in comparisons if not (c.term.estimates_sd or c.term.estimates_dispersion)]
-    # Multinomial classes are not independent, so their sum takes Poisson variances.
-    squares = [
-        np.sum((c.observed - c.fitted) ** 2 / c.fitted if c.term.layout.ndim > 1 else c.residual**2)
-        for c in judged
-    ]
+    squares = [_chi_square(each) for each in judged]
     estimated = int(np.sum(fit.bound_side == 0))
     df = max(sum(c.term.degrees_of_freedom for c in judged) - estimated, 1)
     if judged and special.chdtrc(df, sum(squares)) < _POOR_FIT:
@@ -104,6 +100,15 @@ def _lack_of_fit(fit: Fit, comparisons: list[Comparison]) -> Iterator[str]:
             f"{worst.term.first.name}, by {np.abs(worst.residual).max():.2g} SD), so the intervals "
             "are too narrow. Check the observations and their errors, or free another value."
         )
+
+
+def _chi_square(each: Comparison) -> float:
+    if each.term.first.likelihood in ("normal", "lognormal"):
+        return np.sum(each.residual**2)
+    # Multinomial classes are not independent, so their sum takes Poisson variances. The floor
+    # keeps one fish in a class where hardly any is expected from condemning the fit.
+    variance = each.fitted if each.term.first.likelihood == "multinomial" else each.sd**2
+    return np.sum((each.observed - each.fitted) ** 2 / np.maximum(variance, 0.5))
 
 
 def _simulation_noise(

@@ -8,7 +8,7 @@ from jaxfish.contract import units
 from jaxfish.contract.messages import InputError, listing, suggestion
 from jaxfish.contract.tables import Scenario
 from jaxfish.io.scenarios import title
-from jaxfish.io.tables import normalise
+from jaxfish.io.tables.names import fold, normalise
 
 
 def label_names(scenarios: Sequence[Scenario]) -> list[str]:
@@ -30,11 +30,13 @@ def label_named(scenarios: Sequence[Scenario], name: str, key: str) -> str:
 
 def same(one: Any, other: Any) -> bool:
     """Whether two labels agree: 1998 and "1998", or "0.1 / mL" and "100 / L"."""
-    if " ".join(str(one).casefold().split()) == " ".join(str(other).casefold().split()):
+    if fold(str(one)) == fold(str(other)):
         return True
     first, second = units.split_quantity(str(one)), units.split_quantity(str(other))
     if first is None or second is None:
         return False
+    if not (first[1] and second[1]):
+        return first[0] == second[0]  # a label from a table leaves its unit in the header
     try:
         return math.isclose(units.convert(*first, second[1]), second[0], rel_tol=1e-9)
     except InputError:

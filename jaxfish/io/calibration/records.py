@@ -1,6 +1,5 @@
 """An entry of `[[calibrate.observed]]` as single records, whether it holds lists or a table."""
 
-import functools
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -106,10 +105,9 @@ def _tabled(
         own = {name: _label(rows, name, group[name]) for name in labelled}
         scenario = scenario_at(study.scenarios, chosen | own, f"{key}, {_row(rows, 0)}")
         target = outputs.named(group.get("output", entry.output), scenario, key)
-        record = functools.partial(Record, scenario=scenario, likelihood=entry.likelihood)
-        for place, column_target, at, numbers in _rows(rows, entry, target, outputs.of(scenario)):
+        for place, at, numbers in _rows(rows, entry, target, outputs.of(scenario)):
             sample = (key, *group.values())
-            yield record(key=place, target=column_target, at=at, numbers=numbers, sample=sample)
+            yield Record(place, scenario, target, entry.likelihood, at, numbers, sample)
 
 
 def _label(rows: Sheet, column: str, text: str) -> str:
@@ -123,32 +121,37 @@ def _row(rows: Sheet, position: int) -> str:
 
 def _rows(
     rows: Sheet, entry: _Entry, target: Target, known: Mapping[str, Target]
-) -> Iterator[tuple[str, Target, dict[str, Any], dict[str, Any]]]:
-    """The values lie under `value`, or under any of the output's names."""
+) -> Iterator[tuple[str, dict[str, Any], dict[str, Any]]]:
+    """Each row's name, place and numbers. Values lie under `value` or any of the output's names."""
     spellings = [word for word, other in known.items() if other.name == target.name]
     header = next((word for word in ("value", *spellings) if rows.find(word)), "value")
-    rows.require(header)
-    if header in known and known[header].kind.bare:
-        target = known[header]
+    is_measured = entry.likelihood.lower() in ("normal", "lognormal")
+    unit = _unit(rows, header, known.get(header, target), target) if is_measured else None
     columns = {"value": header} | {n: n for n in _NUMBERS[1:] if rows.find(n)}
     for twice in columns.keys() & entry.numbers().keys():
         raise InputError(f"`{twice}` is both in the study and a column of {rows.name}. Keep one.")
     dims = {dim: _axis_column(rows, dim) for dim in target.axes if dim not in entry.at}
     rows = rows.complete([*columns.values(), *dims.values()])
-    unit = rows.unit(header)
-    if entry.likelihood in ("normal", "lognormal") and not (unit or target.kind.bare):
-        raise InputError(
-            f"{rows.name}: column '{rows.require(header)}' has no unit. Put it in the header, as "
-            f"in '{header} ({target.kind.unit})', or add units = {{ {normalise(header)} = "
-            f'"{target.kind.unit}" }} to the entry.'
-        )
-    numbers = {name: _cells(rows, column) for name, column in columns.items()}
-    if "sd" in numbers and entry.likelihood == "normal":
-        numbers["sd"] = _cells(rows, "sd", unit)
+    in_unit = ("value", "sd") if entry.likelihood.lower() == "normal" else ("value",)
+    numbers = {n: _cells(rows, col, unit if n in in_unit else None) for n, col in columns.items()}
     at = {column: _places(rows, column, target.axes[dim]) for dim, column in dims.items()}
     for i in range(len(rows)):
         here, given = ({name: cells[i] for name, cells in t.items()} for t in (at, numbers))
-        yield _row(rows, i), target, entry.at | here, entry.numbers() | given
+        yield _row(rows, i), entry.at | here, entry.numbers() | given
+
+
+def _unit(rows: Sheet, header: str, *named: Target) -> str:
+    """The unit in the header's brackets, or else in its suffix or that of the output's name."""
+    implied = next((target.kind.unit for target in named if target.kind.bare), None)
+    unit = rows.unit(header) or implied
+    if unit is None:
+        example = named[0].kind.unit
+        raise InputError(
+            f"{rows.name}: column '{rows.require(header)}' has no unit. Put it in the header, as "
+            f"in '{header} ({example})', or add "
+            f'units = {{ {normalise(header)} = "{example}" }} to the entry.'
+        )
+    return unit
 
 
 def _axis_column(rows: Sheet, dim: str) -> str:
