@@ -10,7 +10,6 @@ import pandas as pd
 from jaxfish.analysis.sensitivity.findings import Findings
 from jaxfish.analysis.uncertain import Uncertainty
 from jaxfish.contract import units
-from jaxfish.contract.messages import listing
 from jaxfish.contract.model import Model
 from jaxfish.contract.tables import Scenario
 from jaxfish.report import sensitivity_plots as plots
@@ -82,8 +81,8 @@ def _answer(view: SensitivityView) -> str:
     said = [opening + _leader(view, 0, output, rows)]
     if len(moved) > 1:
         leaders = pd.Series([rows["parameter"].iloc[0] for rows in moved.values()]).value_counts()
-        counts = listing(f"{name} for {count}" for name, count in leaders.head(3).items())
-        said.append(f"Of the {len(moved)} outputs that respond, the first in rank is {counts}.")
+        counts = " and ".join(f"{name} leads in {n}" for name, n in leaders.head(2).items())
+        said.append(f"Of the {len(moved)} outputs that respond, {counts}.")
     others = [view.moved(scenario).get(output) for scenario in range(1, len(view.scenarios))]
     if others:
         first = rows["parameter"].iloc[0]
