@@ -33,11 +33,12 @@ def _anonymous(fish: Bioenergetics, size: int) -> Bioenergetics:
     # The absence of a speed for cold water has a meaning; that of other coefficients has none.
     kept = ("ACT", "BACT") if s.REQ == 1 else ()
     unused = {n: 0.0 for n in declarations(Species) if getattr(s, n) is None and n not in kept}
+    alike = {"EXEQ": 2} if s.EXEQ == 3 else {}
     changes = {
         "species": "",
         "table_row": None,
         "start_date": None,
-        "physiology": s.replace({"name": "", "source": "", **unused}),
+        "physiology": s.replace({"name": "", "source": "", **unused, **alike}),
         "temperature": _lengthened(fish.temperature, size),
     }
     return dataclasses.replace(fish, **changes, **by_prey)  # type: ignore[arg-type]

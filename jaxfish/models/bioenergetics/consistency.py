@@ -4,10 +4,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jaxfish.contract.messages import InputError, listing, notify
+from jaxfish.contract.messages import InputError, listing, notify, suggestion
 from jaxfish.contract.parameters import walk
 from jaxfish.contract.series import Series, on_days_host
-from jaxfish.models.bioenergetics.shipped import matching
+from jaxfish.models.bioenergetics import forms
+from jaxfish.models.bioenergetics.shipped import SPECIES, matching
 
 if TYPE_CHECKING:
     from jaxfish.models.bioenergetics.parameters import Bioenergetics
@@ -27,6 +28,13 @@ def check(fish: "Bioenergetics") -> None:
         raise InputError(
             f"species is '{fish.species}', but the values under physiology are those of "
             f"'{fish.physiology.name}'. Delete the physiology table to use the new species' own."
+        )
+    if fish.physiology.is_blank and fish.table_row is not None:
+        forms.check(fish.physiology, "physiology")
+    if fish.physiology.is_blank:
+        raise InputError(
+            f"No species '{fish.species}' is shipped. {suggestion(fish.species, SPECIES)} For "
+            'another, add FB4\'s table to [data], as species_table = "Parameters_official.csv".'
         )
     for key, _, value in walk(fish):
         if isinstance(value, Series):

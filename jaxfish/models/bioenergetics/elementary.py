@@ -3,6 +3,9 @@
 On a CPU, XLA's logarithm calls the C library for each element, and its exponential takes twice
 as long as this one. Both functions end on a division, which keeps XLA from computing them again
 for each use of the result.
+
+JAX drops a custom derivative when it linearises a scan, so second derivatives go through the code
+as written. Bits have no derivative, and may therefore only choose the power of 2.
 """
 
 import math
@@ -17,7 +20,7 @@ from jaxtyping import Array
 _ROOT_HALF = np.float64(math.sqrt(0.5)).view(np.uint64)
 _ONE = np.float64(1).view(np.uint64)
 _TWO_TO_52 = np.float64(2**52).view(np.uint64)
-_MANTISSA = np.uint64(2**52 - 1)
+_SHIFT = np.uint64(52)
 _DEGREE = 8  # its error, below 1e-16, is less than that of rounding
 
 
@@ -38,22 +41,24 @@ _EXP = [math.comb(6, i) / math.perm(12, i) for i in range(7)]
 
 
 @jax.custom_jvp
+@jax.jit
 def log(x: Array) -> Array:
-    """ln x for a finite, normal x above 0, to about 15 digits.
+    """ln x for x from 1e-300 to 1e300, to about 15 digits.
 
     With x = 2^k (1 + f) and 1 + f between √½ and √2, ln x = k ln 2 + f P(f) / Q(f).
     """
     if x.dtype != jnp.float64:
         return jnp.log(x)
-    bits = lax.bitcast_convert_type(x, jnp.uint64) + (_ONE - _ROOT_HALF)
+    biased = (lax.bitcast_convert_type(x, jnp.uint64) + (_ONE - _ROOT_HALF)) >> _SHIFT
     # AVX2 cannot convert 64-bit integers, so the exponent becomes the low bits of 2^52.
-    k = lax.bitcast_convert_type((bits >> np.uint64(52)) | _TWO_TO_52, x.dtype) - (2.0**52 + 1023)
-    f = lax.bitcast_convert_type((bits & _MANTISSA) + _ROOT_HALF, x.dtype) - 1
+    k = lax.bitcast_convert_type(biased | _TWO_TO_52, x.dtype) - (2.0**52 + 1023)
+    f = x * lax.bitcast_convert_type((np.uint64(2 * 1023) - biased) << _SHIFT, x.dtype) - 1
     below = _polynomial(_BELOW, f)
     return (k * math.log(2) * below + f * _polynomial(_ABOVE, f)) / below
 
 
 @jax.custom_jvp
+@jax.jit
 def exp(x: Array) -> Array:
     """e^x for x within ±700, to about 16 digits less those of x: 2^k exp(r), for x = k ln 2 + r."""
     if x.dtype != jnp.float64:
@@ -61,7 +66,7 @@ def exp(x: Array) -> Array:
     x = jnp.clip(x, -700, 700)
     k = lax.round(x * (1 / math.log(2)), lax.RoundingMethod.TO_NEAREST_EVEN)
     r = x - k * math.log(2)
-    exponent = lax.bitcast_convert_type(k + (2.0**52 + 1023), jnp.uint64) << np.uint64(52)
+    exponent = lax.bitcast_convert_type(k + (2.0**52 + 1023), jnp.uint64) << _SHIFT
     even, odd = _polynomial(_EXP[::2], r * r), r * _polynomial(_EXP[1::2], r * r)
     return lax.bitcast_convert_type(exponent, x.dtype) * (even + odd) / (even - odd)
 

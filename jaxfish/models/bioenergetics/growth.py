@@ -16,6 +16,7 @@ from jaxfish.models.bioenergetics.conditions import Season
 from jaxfish.models.bioenergetics.elementary import exp, log
 from jaxfish.models.bioenergetics.parameters import Bioenergetics
 from jaxfish.models.bioenergetics.species import Species
+from jaxfish.models.bioenergetics.varying import varying_as
 
 
 class Meal(NamedTuple):
@@ -75,7 +76,7 @@ def grow(fish: Bioenergetics, season: Season, feeder: Feeder) -> Life:
 
     mass = jnp.asarray(fish.initial_weight, float)
     density = s.energy_density(mass) if days.energy_density is None else days.energy_density[0]
-    start = (mass * density, mass, jnp.zeros_like(mass))
+    start = varying_as((mass * density, mass, jnp.zeros_like(mass)), fish)
     (energy, mass, eaten), record = lax.scan(step, start, (days, season.scheduled))
     starved = energy <= 0
     mass = _mass(s, jnp.where(starved, 1.0, energy), mass, season.closing_density)

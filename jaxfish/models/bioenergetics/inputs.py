@@ -36,9 +36,11 @@ def held(given: Daily, days: np.ndarray) -> Array:
 
 def latest_row(listed: Array | np.ndarray, days: Array | np.ndarray) -> Array:
     method = "compare_all" if len(listed) <= _FEW else "scan"
-    return jnp.maximum(jnp.searchsorted(listed, days, side="right", method=method) - 1, 0)
+    after = jnp.searchsorted(jnp.asarray(listed, float), days, side="right", method=method)
+    return jnp.maximum(after - 1, 0)
 
 
+@jax.jit
 def _line(listed: Array, values: Array, days: Array) -> Array:
     """Level before the first listed day, and after the last, since the next is infinitely far."""
     row = latest_row(listed, days)

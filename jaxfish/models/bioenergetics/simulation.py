@@ -11,6 +11,7 @@ from jaxfish.models.bioenergetics.growth import Life, grow
 from jaxfish.models.bioenergetics.parameters import Bioenergetics
 from jaxfish.models.bioenergetics.population import population
 from jaxfish.models.bioenergetics.solve import solve
+from jaxfish.models.bioenergetics.varying import varying_as
 
 
 def simulate(parameters: Bioenergetics, key: PRNGKeyArray | None = None) -> Outputs:
@@ -69,10 +70,13 @@ def _constant_p(fish: Bioenergetics, year: Season) -> Array:
         run = life(p)
         return jnp.where(run.final_mass > 0, run.total_food, 0.0)
 
+    def target(grams: float) -> Array:
+        return varying_as(jnp.asarray(grams, float), fish)
+
     feeding = fish.feeding
     if feeding.final_weight is not None:
         # Intake goes as about W^(3/4), so W^(1/4) grows in step with p.
-        return solve(lambda p: life(p).final_mass, jnp.asarray(feeding.final_weight, float), 0.25)
+        return solve(lambda p: life(p).final_mass, target(feeding.final_weight), 0.25)
     if feeding.total_consumption is not None:
-        return solve(eaten, jnp.asarray(feeding.total_consumption, float), 0.5)
+        return solve(eaten, target(feeding.total_consumption), 0.5)
     return jnp.asarray(feeding.p, float)

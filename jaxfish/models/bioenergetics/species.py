@@ -153,4 +153,9 @@ class Species(Parameters):
         )
 
     def check(self, key: str) -> None:
-        forms.check(self, key)
+        if not self.is_blank:  # whoever chose the name can say better what is wrong with it
+            forms.check(self, key)
+
+    @property
+    def is_blank(self) -> bool:
+        return self.CEQ is None and self.REQ is None
