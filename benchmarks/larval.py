@@ -68,7 +68,7 @@ def time_to_precision(p: Any) -> None:
         start = time.perf_counter()
         found = ensemble(chosen, cohorts)["survival"]
         print(
-            f"{mortality:8} mortality: standard error {found.standard_error[0] / found.mean[0]:.3%} "
+            f"{mortality:8} mortality: SE {found.standard_error[0] / found.mean[0]:.3%} "
             f"of mean survival from {cohorts} cohorts in {time.perf_counter() - start:.3f} s"
         )
 
@@ -92,9 +92,7 @@ def gradient_cost(p: Any) -> None:
 def main() -> None:
     use_all_cores()
     p = MODEL.parameters(STUDY)
-    print(
-        f"Cohorts of 10,000 larvae for 45 days on {jax.device_count()} {jax.default_backend()} devices"
-    )
+    print(f"10,000 larvae × 45 days on {jax.device_count()} {jax.default_backend()} devices")
     throughput(p)
     time_to_precision(p)
     gradient_cost(p)

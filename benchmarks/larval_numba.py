@@ -37,7 +37,7 @@ class Inputs(NamedTuple):
 
 
 def inputs(p: Any, *, poisson: bool) -> Inputs:
-    water, length, body = habitat(p), lookup.grid(), p.physiology
+    water, length, body = habitat(p), lookup.grid(p.physiology.slow_length), p.physiology
     foraging = rates.foraging(p, water, length)
     per_type = np.broadcast_arrays(foraging.captures, foraging.handling)
     food = np.concatenate(per_type, -1) if poisson else np.stack(rates.food_moments(foraging), -1)
@@ -47,7 +47,8 @@ def inputs(p: Any, *, poisson: bool) -> Inputs:
         *(math.log(body.mass_coefficient), body.mass_exponent),
         *(body.ration_exponent, p.respiration_exponent, body.assimilation - body.feeding_cost),
         *(body.assimilation * body.assimilation_shortfall, body.assimilation_rate),
-        (len(length) - 1) / math.log(lookup.LONGEST / lookup.SHORTEST),
+        world.rows.least,
+        world.rows.cells_per_log,
     )
     return Inputs(
         np.concatenate([np.asarray(rates.hazard(p, water, length))[..., None], food], -1, dtype=F),
@@ -139,8 +140,16 @@ def _loop(catch: Any) -> Any:
     @numba.njit(fastmath=True, error_model="numpy")
     def one_cohort(x: Inputs, larvae: int, state: Any) -> tuple[float, ...]:
         length_mean, length_sd, threshold, threshold_sd, log_a, b = x.constants[:6]
-        ration_power, respiration_power, retained, shortfall, rate, per_log = x.constants[6:]
-        days, last_cell, cells_per_log_mass = len(x.hatched), F(x.table.shape[1] - 2), per_log / b
+        (
+            ration_power,
+            respiration_power,
+            retained,
+            shortfall,
+            rate,
+            first_node,
+            cells_per_log_mass,
+        ) = x.constants[6:]
+        days, last_cell = len(x.hatched), F(x.table.shape[1] - 2)
         alive = eaten = starved = lengths = growths = hatch_days = 0.0
         for _ in range(larvae):
             state, hatch_rank, luck = _uniforms(state)
@@ -154,7 +163,7 @@ def _loop(catch: Any) -> Any:
             log_mass = log_peak = log_a + b * math.log(first_length)
             mass = peak = math.exp(log_mass)
             for today in range(hatch, days):
-                position = min(max((log_peak - log_a) * cells_per_log_mass, F(0)), last_cell)
+                position = min(max((log_peak - first_node) * cells_per_log_mass, F(0)), last_cell)
                 cell = np.int32(position)
                 below, above, share = (
                     x.table[today, cell],

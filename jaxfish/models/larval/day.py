@@ -41,7 +41,7 @@ class State(NamedTuple):
 
 
 def world(p: Larval) -> World:
-    water, length, body = habitat(p), lookup.grid(), p.physiology
+    water, length, body = habitat(p), lookup.grid(p.physiology.slow_length), p.physiology
     foraging, log_mass, heat = (
         rates.foraging(p, water, length),
         body.log_mass(length),

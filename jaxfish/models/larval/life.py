@@ -12,6 +12,7 @@ from jaxtyping import Array, Float, UInt32
 from jaxfish.models.larval import cohort, day
 from jaxfish.models.larval.cohort import Larvae
 from jaxfish.models.larval.day import State, World
+from jaxfish.models.larval.one_kernel import as_one_kernel
 
 Seen = TypeVar("Seen")
 
@@ -48,7 +49,7 @@ def watched(
 def last_state(w: World, larvae: Larvae, salts: UInt32[Array, " days"]) -> State:
     """The end of `watched`, sooner on a CPU, which leaves each block once its lives are over."""
     return lax.platform_dependent(
-        w, larvae, salts, cpu=_as_one_kernel(_block_by_block), default=_until_over
+        w, larvae, salts, cpu=as_one_kernel(_block_by_block), default=_until_over
     )
 
 
@@ -73,22 +74,10 @@ def _until_over(w: World, larvae: Larvae, salts: Array) -> State:
 
 def _ending(state: State) -> State:
     """Without the fields that sampled fates do not read, so that the loop need not keep them."""
-    return state._replace(mass=jnp.zeros(0), log_lowest=jnp.zeros(0))
+    dropped: Any = None
+    return state._replace(mass=dropped, log_lowest=dropped)
 
 
 def _block_by_block(w: World, larvae: Larvae, salts: Array) -> State:
     blocks = jax.tree.map(lambda x: x.reshape(-1, cohort.block_size(w.p)), larvae)
     return jax.tree.map(jnp.ravel, lax.map(lambda block: _until_over(w, block, salts), blocks))
-
-
-def _as_one_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Ask XLA to compile all of `function` as one routine, as it does unasked for tiny loops.
-
-    Otherwise it schedules each small operation by itself, which costs more than the arithmetic.
-    The request changes no result, so a JAX that has moved this experimental name runs without it.
-    """
-    try:
-        from jax.experimental.scheduling_groups import xla_metadata_call
-    except ImportError:
-        return function
-    return xla_metadata_call(function, xla_cpu_small_call="true", inlineable="false")

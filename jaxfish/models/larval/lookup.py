@@ -11,11 +11,16 @@ from jaxtyping import Array, Float, Int
 
 SHORTEST, LONGEST = 1.0, 500.0  # mm
 CELL_BITS = 9
+LOG_WIDTH = math.log(LONGEST / SHORTEST) / ((1 << CELL_BITS) - 2)
 
 
-def grid() -> Float[Array, " nodes"]:
-    """Lengths evenly spaced in their logarithm, as growth is."""
-    return jnp.exp(jnp.linspace(math.log(SHORTEST), math.log(LONGEST), 1 << CELL_BITS))
+def grid(corner: float) -> Float[Array, " nodes"]:
+    """Lengths evenly spaced in their logarithm, as growth is.
+
+    One of them is `corner`, where the rates bend sharply just as most larvae hatch.
+    """
+    shift = jnp.log(corner / SHORTEST) % LOG_WIDTH
+    return SHORTEST * jnp.exp(shift + LOG_WIDTH * (jnp.arange(1 << CELL_BITS) - 1))
 
 
 def day_of(row: Int[Array, " n"]) -> Int[Array, " n"]:

@@ -15,7 +15,7 @@ _HANDLING = "recovered: Walton et al. 1992"
 class Physiology(Parameters):
     mass_coefficient: float = number(0.519, "a in W = a L^b, for µg dry and mm", positive=True)
     mass_exponent: float = number(3.293, "b in W = a L^b", positive=True)
-    slow_length: float = number(5.7, "Swims slowly up to this length", unit="mm", low=0)
+    slow_length: float = number(5.7, "Swims slowly up to this length", unit="mm", positive=True)
     fast_length: float = number(8, "Swims fast from this length", unit="mm", positive=True)
     slow_speed: float = number(1, "Body lengths a second when slow", positive=True)
     fast_speed: float = number(3, "Body lengths a second when fast", positive=True)

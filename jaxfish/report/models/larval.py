@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from jaxfish.report.figures import COLOURS, Plot
+from jaxfish.report.models.larval_inputs import input_sections
 from jaxfish.report.page import Section
 from jaxfish.report.sweeps import across_scenarios
 from jaxfish.report.view import RunView
@@ -16,7 +17,7 @@ _MOST_DIETS = 4
 
 
 def account(view: RunView) -> tuple[str, list[Section]]:
-    sections = [_over_time(view), _survivors(view), *_diets(view)]
+    sections = [_over_time(view), _survivors(view), *_diets(view), *input_sections(view)]
     if len(view.scenarios) > 1:
         shown = {
             "survival": "Share surviving",
@@ -47,7 +48,8 @@ def _answer(view: RunView) -> str:
     if "survival_q05" in data and view.scenarios[0].parameters.mortality == "sampled":
         low, high = (percent(float(data[f"survival_{q}"])) for q in ("q05", "q95"))
         answer += f" ({low} to {high} in 90% of cohorts)"
-    answer += f"; {percent(float(data['eaten']))} were eaten and {percent(float(data['starved']))} starved."
+    eaten, starved = (percent(float(data[fate])) for fate in ("eaten", "starved"))
+    answer += f"; {eaten} were eaten and {starved} starved."
     if np.isfinite(data["survivor_length"]):
         length, growth = (view.amount(name, 0) for name in ("survivor_length", "survivor_growth"))
         answer += f" Survivors average {length}, having grown {growth}."

@@ -1,0 +1,62 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from jaxfish import InputError
+from jaxfish.contract import units
+from jaxfish.contract.kinds import Number
+
+
+@pytest.mark.parametrize(
+    ("written", "unit", "expected"),
+    [
+        ("7 in", "mm", 177.8),
+        ("7 IN", "mm", 177.8),
+        ("8cm", "mm", 80),
+        ("64.4 °F", "degC", 18),
+        ("18 C", "degC", 18),
+        ("291.15 K", "degC", 18),
+        ("100 / L", "1/m^3", 1e5),
+        ("100 per litre", "1/L", 100),
+        ("3 #/m³", "1/m^3", 3),
+        ("3 ind. m-3", "1/m^3", 3),
+        ("45 / 1000 m^3", "1/m^3", 0.045),
+        ("1 lb/acre", "kg/ha", 1.120851),
+        ("1.2 µg", "ug", 1.2),
+        ("20 %", "", 0.2),
+        ("12 h", "s", 43200),
+    ],
+)
+def test_values_as_people_write_them(written, unit, expected):
+    assert Number(unit=unit).parse(written, None, "x") == pytest.approx(expected, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("raw", "message"),
+    [
+        (7, "has no unit"),
+        ("7", "has no unit"),
+        ("7 kg", "wrong kind"),
+        ("7 9**9**9 mm", "unknown"),
+        ("-1 mm", "negative"),
+        ("1e999 mm", "must be a number"),
+        (True, "must be a number"),
+    ],
+)
+def test_bad_values_name_their_key_and_cause(raw, message):
+    with pytest.raises(InputError, match=f"length.*{message}"):
+        Number(unit="mm", low=0).parse(raw, None, "length")
+
+
+@given(st.floats(-1e30, 1e30), st.sampled_from(["mm", "1/m^3", "degC", "J/g", "1/day", ""]))
+def test_a_written_value_reads_back_exactly(value, unit):
+    kind = Number(unit=unit)
+    assert kind.read(kind.write(value), None, "x") == value
+
+
+def test_units_end_column_names():
+    assert [units.column_suffix(u) for u in ("mm/day", "1/m^3", "")] == [
+        "_mm_per_day",
+        "_per_m3",
+        "",
+    ]
