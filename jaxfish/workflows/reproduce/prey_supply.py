@@ -36,16 +36,16 @@ _NO_LENGTHS = "The paper prints no lengths, so only each sample's total ratio ca
 
 
 def compare() -> Comparison:
-    adjustments, reservoirs, sinclair = (
+    adjustments, reservoirs = (
         run(bundled(f"experiments/prey-supply/{name}.toml"))
-        for name in ("adjustments", "reservoirs", "sinclair")
+        for name in ("adjustments", "reservoirs")
     )
     plot = dataclasses.replace(
-        sinclair.page.sections[0],
+        next(part for part in reservoirs.page.sections if part.heading == "Sinclair, 1973"),
         heading="Lake Sinclair, 1973 (Figure 1)",
         text="Only the points at 3, 10 and 19 inches are the paper's. It prints no others.",
     )
-    rows = [*_adjustments(adjustments), *_reservoirs(reservoirs), *_sinclair(sinclair)]
+    rows = [*_adjustments(adjustments), *_reservoirs(reservoirs), *_sinclair(reservoirs)]
     return Comparison(rows, [plot])
 
 
@@ -105,7 +105,8 @@ def _mean_ratio(samples: pd.DataFrame) -> Row:
 
 def _sinclair(result: Result) -> list[Row]:
     """The survey was built from these points, so they check the arithmetic alone."""
-    data = result.data.isel(scenario=0)
+    samples = result.summary.set_index(["reservoir", "year"]).index
+    data = result.data.isel(scenario=samples.get_loc(("Sinclair", "1973")))
     room = data["stocking_room_by_group"]
     rounded = "The paper's text rounds 38.6 − 20.7 to 40 − 20."
     figures = (
