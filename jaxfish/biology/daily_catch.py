@@ -2,7 +2,7 @@
 
 import jax.numpy as jnp
 from jax import lax
-from jax.scipy.special import gammainc, gammaincc, gammaln
+from jax.scipy.special import gammainc, gammaln
 from jaxtyping import Array, ArrayLike
 
 
@@ -24,7 +24,8 @@ def capped_poisson_variance(mean: ArrayLike, cap: ArrayLike) -> Array:
     positive = jnp.asarray(mean) > 0
     mu = jnp.where(positive, mean, 1.0)
     edge, gap = mu * poisson_share(whole, mu), cap - mu
-    below, above = gammaincc(whole + 1, mu), gammainc(whole + 1, mu)
+    above = gammainc(whole + 1, mu)
+    below = 1 - above
     variance = (
         mu * below + gap**2 * above * below + edge * (2 * gap * above - edge - whole + mu - 1)
     )

@@ -19,6 +19,7 @@ from jaxfish.biology.prey_losses import surviving_days
 # A fixed count, so that the winter's length is a differentiable number.
 STEPS = 120
 _TRACE = 1e-9  # g
+_MOST = 1e12  # predators
 
 
 class Winter(NamedTuple):
@@ -35,7 +36,7 @@ def deplete(winter: Winter, demand: Float[Array, " predators"]) -> tuple[Array, 
     spared = jnp.exp(-step_days * winter.mortality)
     # Some of a step's take would have died anyway, so it costs the survivors fewer than its days.
     cost_days = surviving_days(winter.mortality, step_days) / spared
-    reach = _reach(demand)
+    reach = jnp.tri(len(demand), len(demand) + 1, dtype=demand.dtype)
     wanted = demand * cost_days
 
     def step(state: tuple[Array, Array], _: None) -> tuple[tuple[Array, Array], Array]:
@@ -59,33 +60,22 @@ def predators_needed(
     def excess(multiple: Array) -> Array:
         return deplete(winter, multiple * demand)[0][-1] - target
 
-    # At `ample` any one class of predator could eat all within its reach, twice over.
-    within_reach = jnp.cumsum(winter.biomass)[:-1] + _TRACE
-    each = within_reach / jnp.where(demand > 0, demand * winter.days, jnp.inf)
-    ample = lax.stop_gradient(2 * each.max())
-    unpreyed = jnp.exp(-jnp.asarray(winter.mortality) * winter.days)
-    safe = (demand > 0) @ _reach(demand) == 0
-    already = unpreyed <= target
-    solvable = ~already & (unpreyed * (safe @ winter.prey) < target * winter.prey.sum())
-
     def linear_solve(slope: Callable[[Array], Array], y: Array) -> Array:
         rate = slope(jnp.ones_like(y))
-        return y / jnp.where(solvable & (rate < 0), rate, -1.0)
+        return y / jnp.where(rate < 0, rate, -1.0)
 
-    root = lax.custom_root(excess, ample, _bisect, linear_solve)
-    return jnp.where(solvable, root, jnp.where(already, 0.0, jnp.nan))
-
-
-def _reach(demand: Array) -> Float[Array, "predators bands"]:
-    return jnp.tri(len(demand), len(demand) + 1, dtype=demand.dtype)
+    most = _MOST + 0 * (demand.sum() + winter.prey.sum() + target + winter.days + winter.mortality)
+    root = lax.custom_root(excess, most, _bisect, linear_solve)
+    already = jnp.exp(-jnp.asarray(winter.mortality) * winter.days) <= target
+    return jnp.where(already, 0.0, jnp.where(root < _MOST, root, jnp.nan))
 
 
-def _bisect(excess: Callable[[Array], Array], high: Array) -> Array:
-    """The least point of [0, high] where the falling `excess` is no longer positive."""
+def _bisect(excess: Callable[[Array], Array], most: Array) -> Array:
+    """The least point from 1 ÷ `most` to `most` where the falling `excess` is not positive."""
 
     def halve(_: int, ends: tuple[Array, Array]) -> tuple[Array, Array]:
-        middle = (ends[0] + ends[1]) / 2
+        middle = jnp.sqrt(ends[0] * ends[1])
         above = excess(middle) > 0
         return jnp.where(above, middle, ends[0]), jnp.where(above, ends[1], middle)
 
-    return lax.fori_loop(0, jnp.finfo(high.dtype).nmant + 12, halve, (0 * high, high))[1]
+    return lax.fori_loop(0, jnp.finfo(most.dtype).nmant + 4, halve, (1 / most, most))[1]

@@ -59,7 +59,7 @@ def forecast(p: Overwinter) -> Outputs:
         "hungry": (food < 0.99 * wanted).astype(float),
         "indigestible": jnp.any(predators.intake > predators.greatest_intake).astype(float),
         **_stocking(p, winter, predators),
-        **_smallest_predators(p),
+        **smallest_predators(p),
     }
 
 
@@ -121,7 +121,7 @@ def _stocking(p: Overwinter, winter: Winter, predators: _Predators) -> Outputs:
     }
 
 
-def _smallest_predators(p: Overwinter) -> Outputs:
+def smallest_predators(p: Overwinter) -> Outputs:
     """The length at which each species can swallow a bluegill of the mean length."""
     number, length = _columns((c.number, c.length) for c in p.bluegill.values())
     depth = _along(p.prey_shape.depth, number @ length / number.sum())

@@ -39,7 +39,9 @@ def grow(p: Piscivore, key: PRNGKeyArray) -> Outputs:
 
     days = jnp.arange(1, p.days + 1)
     days = days, on_days(p.temperature, days)
-    none = jnp.zeros(p.fish)
+    # Under shard_map, the state must from the start differ among devices as the inputs do.
+    axes = {axis for x in jax.tree.leaves((p, key)) for axis in jax.typeof(x).mat.varying}
+    none = lax.pcast(jnp.zeros(p.fish), tuple(axes), to="varying")
     fish, (mean, sd, most) = lax.scan(day, _Fish(none + start, none + start, none > 0, none), days)
     wasted = fish.wasted.mean(dtype=float)
     return {

@@ -6,6 +6,9 @@ import pandas as pd
 
 from jaxfish.biology.digestion import hours_to_empty
 from jaxfish.io.bundled import bundled
+from jaxfish.io.study import Study, load_study
+from jaxfish.models.overwinter.forecast import smallest_predators
+from jaxfish.models.overwinter.parameters import species_present
 from jaxfish.report.models import overwinter, overwinter_estimates
 from jaxfish.report.page import Section
 from jaxfish.report.view import RunView
@@ -24,10 +27,10 @@ _HALF = (
 
 
 def compare() -> Comparison:
-    ponds, tanks, lakes, gape, projection = (
-        experiment_view(f"overwinter/{name}")
-        for name in ("ponds", "tanks", "lakes", "gape", "projection")
+    ponds, tanks, lakes, projection = (
+        experiment_view(f"overwinter/{name}") for name in ("ponds", "tanks", "lakes", "projection")
     )
+    gape = load_study(bundled("experiments/overwinter/gape.toml"))
     chosen = ponds.summary[ponds.summary["method"] == "constant-number"]
     rows = [*_ponds(chosen), *_pond_means(chosen), *_methods(ponds.summary), *_tanks(tanks)]
     rows += [*_lakes(lakes.summary), *_evacuation(projection), *_gape(gape)]
@@ -128,10 +131,12 @@ def _evacuation(view: RunView) -> Iterator[Row]:
         yield figure(f"Time to empty: {name.replace('_', ' ')}", published, float(hours), unit="h")
 
 
-def _gape(view: RunView) -> Iterator[Row]:
-    cases = view.summary.set_index(["gape", "bluegill.age_0.length"])
+def _gape(study: Study) -> Iterator[Row]:
+    """Only the gape is wanted, so the rest of each forecast is not computed."""
+    cases = {tuple(s.labels.values()): smallest_predators(s.parameters) for s in study.scenarios}
+    present = species_present(study.scenarios[0].parameters)
     for length, depth in (("25 mm", 6.3), ("60 mm", 17.9)):
-        ours = cases.loc[("estimated", length), "prey_depth_mm"]
+        ours = float(cases["estimated", length]["prey_depth"])
         yield figure(f"Body depth of a {length} bluegill", depth, ours, unit="mm")
     for gape, length, species, published in (
         ("estimated", "25 mm", "walleye", 63),
@@ -142,5 +147,5 @@ def _gape(view: RunView) -> Iterator[Row]:
         ("estimated", "60 mm", "yellow_perch", 193),
     ):
         what = f"Shortest {species.replace('_', ' ')} for a {length} bluegill, by {gape} gape"
-        ours = cases.loc[(gape, length), f"smallest_predator_{species}_mm"]
+        ours = float(cases[gape, length]["smallest_predator_by_species"][present.index(species)])
         yield figure(what, published, ours, unit="mm")

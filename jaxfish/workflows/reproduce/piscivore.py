@@ -2,8 +2,12 @@
 
 from collections.abc import Iterator
 
+import jax.numpy as jnp
 import numpy as np
 
+from jaxfish.io.bundled import bundled
+from jaxfish.io.study import Study, load_study
+from jaxfish.models.piscivore.foraging import reactive_distance, search_volume
 from jaxfish.report.models import piscivore as plots
 from jaxfish.report.page import Section
 from jaxfish.report.view import RunView
@@ -16,10 +20,11 @@ _CATCH_CV = (141.4, 100.0, 70.7, 50.0, 35.4, 25.0, 17.7, 12.5)
 
 
 def compare() -> Comparison:
-    response, pike, search, growth = (
+    response, pike, growth = (
         experiment_view(f"piscivore/{name}")
-        for name in ("functional-response", "pike-stomachs", "search", "growth")
+        for name in ("functional-response", "pike-stomachs", "growth")
     )
+    search = load_study(bundled("experiments/piscivore/search.toml"))
     rows = [*_responses(response), _pike(pike), *_search(search), *_growth(growth)]
     responses = [plots.contributions_plot(response, row) for row in (0, 1)]
     return Comparison(
@@ -65,15 +70,16 @@ def _pike(view: RunView) -> Row:
     return figure("Pike with 0 or 1 fish in the stomach", 95, few, unit="%", rounding=0.5)
 
 
-def _search(view: RunView) -> Iterator[Row]:
-    seen = float(view.data["reactive_distance_by_prey"].sel(prey="large")[0])
+def _search(study: Study) -> Iterator[Row]:
+    """Only the search is wanted, so the rest of each run is not computed."""
+    seen = float(reactive_distance(study.scenarios[0].parameters)[1]) / 1000
     # The paper's angle of 2.7 degrees was measured in the same trials as this distance.
     yield figure("A bass sees a 60 mm bluegill at", 1.2, seen, unit="m", basis="fitted")
-    volume = view.data["search_volume_by_prey"]
-    powers = np.log2(volume.sel(prey="large") / volume.sel(prey="small")).to_numpy()
-    for row, published in enumerate((2, 3, 0)):
-        what = f"Power of prey length in the volume searched: {view.name(row)}"
-        yield figure(what, published, powers[row], rounding=1e-9)
+    for scenario, published in zip(study.scenarios, (2, 3, 0), strict=True):
+        p = scenario.parameters
+        small, twice_as_long = np.asarray(search_volume(p, jnp.asarray(p.length)))
+        what = f"Power of prey length in the volume searched: {scenario.labels['scenario']}"
+        yield figure(what, published, np.log2(twice_as_long / small))
 
 
 def _growth(view: RunView) -> Iterator[Row]:
