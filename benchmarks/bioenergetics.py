@@ -20,7 +20,7 @@ from jaxfish.models import template_folder
 from jaxfish.models.bioenergetics import simulate
 
 FISH = 10_000
-_BATCH = 500  # fish whose state for a day stays in a core's fastest cache
+_BATCH = 1000  # fish whose state for a day stays in a core's cache
 
 
 @jax.jit

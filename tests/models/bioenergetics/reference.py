@@ -1,4 +1,4 @@
-"""The Wisconsin model in plain Python, as its user guide prints it, sharing no code with jaxfish."""
+"""The Wisconsin equations in plain Python, sharing no code with jaxfish."""
 
 from math import exp, log, sqrt
 

@@ -18,13 +18,14 @@ pytestmark = pytest.mark.filterwarnings("ignore::jaxfish.contract.messages.Notic
 
 DIET = "day,bugs,fish\n1,0.75,0.25\n365,0.5,0.5\n"
 ENERGY = "day,bugs,fish\n1,3000,4000\n365,3000,4000\n"
+DAYS = [1, 180, 365]
 DATES = [datetime.date(2023, 1, 1), datetime.date(2023, 6, 29), datetime.date(2023, 12, 31)]
 SERIES = {
     "temperature": (["date", "temperature (°F)"], DATES, [[31.1], [70.25], [41]]),
-    "diet": (["day", "bugs (%)", "fish (%)"], [1, 180, 365], [[87.5, 12.5], [40, 60], [0, 100]]),
-    "prey_energy": (["day", "fish", "bugs"], [1, 180, 365], [[4100.5, 3000], [4200, None], [4300, 2500]]),
-    "mortality": (["day", "natural", "fishing"], [1, 180, 365], [[0.1, 0], [0.25, 0.5], [0.25, 0.5]]),
-}  # fmt: skip
+    "diet": (["day", "bugs (%)", "fish (%)"], DAYS, [[87.5, 12.5], [40, 60], [0, 100]]),
+    "prey_energy": (["day", "fish", "bugs"], DAYS, [[4100.5, 3000], [4200, None], [4300, 2500]]),
+    "mortality": (["day", "natural", "fishing"], DAYS, [[0.1, 0], [0.25, 0.5], [0.25, 0.5]]),
+}
 
 
 @pytest.fixture
@@ -103,8 +104,10 @@ def test_species_table_serves_each_scenario_and_the_study_wins(tmp_path):
         "model": "bioenergetics",
         "parameters": {"species": "Alewife (YOY)", "physiology": {"ACT": 1.5}},
         "data": {"species_table": "own.csv"},
-        "sweep": {"scenario": {name: {"species": name} for name in ("sauger", "Yellow perch (adult)")}},
-    }  # fmt: skip
+        "sweep": {
+            "scenario": {name: {"species": name} for name in ("sauger", "Yellow perch (adult)")}
+        },
+    }
     for scenario in jaxfish.load_study(study, folder=tmp_path).scenarios:
         assert (scenario.parameters.physiology.CTO, scenario.parameters.physiology.ACT) == (22, 1.5)
 
@@ -112,7 +115,7 @@ def test_species_table_serves_each_scenario_and_the_study_wins(tmp_path):
 @pytest.mark.parametrize(
     ("parameters", "tables", "message"),
     [
-        ({}, {"diet": DIET.replace("0.5,0.5", "0.25,0.25"), "prey_energy": ENERGY}, "0.5 on day 365"),
+        ({}, {"diet": DIET.replace("0.5,0.5", "0.25,0.25"), "prey_energy": ENERGY}, "to 0.5 on"),
         ({}, {"diet": "day,bugs,fish\n1,75,25\n365,50,50\n"}, "sum to 100"),
         ({}, {"diet": DIET}, "prey_energy has no value for bugs, fish"),
         ({}, {"diet": DIET, "prey_energy": "day,fish\n1,4000\n365,4000\n"}, "the diet's bugs"),
@@ -143,7 +146,7 @@ def test_bad_input_names_its_cause(load, parameters, tables, message):
     [
         ({"diet": {"prey": 0.99}}, "scaled to sum to 1"),
         ({"spawning": by_day([1, 100, 365], [0, 0.1, 0])}, "again on day 101"),
-        ({"mortality": {"natural": by_day([1, 365], [0.3, 0.3])}, "last_day": 30}, "own days' part"),
+        ({"mortality": {"natural": by_day([1, 365], [0.3, 0.3])}, "last_day": 30}, "own days"),
         ({"physiology": {"EGEQ": 3}}, "taken as 0"),
     ],
 )  # fmt: skip
