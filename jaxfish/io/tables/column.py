@@ -20,10 +20,13 @@ _IN_PERCENT = re.compile(r"%|per ?cent|pct", re.IGNORECASE)
 _LOGGER_CODES = (-999, -9999)
 
 
-def _label_key(label: str) -> str:
+def whole_label(label: str) -> str:
     """pandas writes 2007 as 2007.0 when its column has gaps."""
-    key = fold(label)
-    return key[:-2] if key.endswith(".0") and key[:-2].isdecimal() else key
+    return label[:-2] if label.endswith(".0") and label[:-2].isdecimal() else label
+
+
+def _label_key(label: str) -> str:
+    return whole_label(fold(label))
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from jaxfish.contract.messages import InputError, listing, notify, suggestion
 from jaxfish.io.tables.cells import counted_rows
-from jaxfish.io.tables.column import Column, Rows
+from jaxfish.io.tables.column import Column, Rows, whole_label
 from jaxfish.io.tables.names import fold, normalise, split_unit
 from jaxfish.io.tables.source import Source
 
@@ -155,7 +155,10 @@ class Sheet:
         members = np.split(order, np.cumsum(np.bincount(keys))[:-1]) if len(rows) else []
         return [
             (
-                {col: column.text(rows[group[:1]])[0] for col, column in columns.items()},
+                {
+                    col: whole_label(column.text(rows[group[:1]])[0])
+                    for col, column in columns.items()
+                },
                 replace(self, _rows=rows[group]),
             )
             for group in sorted(members, key=lambda group: group[0])

@@ -1,6 +1,7 @@
 """The rows of a survey table as fish: what each is, how long, and how heavy."""
 
 import difflib
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -15,6 +16,7 @@ from jaxfish.models.prey_supply.weights import Weighed
 
 _MOST_SPECIES = 5_000
 _MOST_UNKNOWN = 50
+_FEWEST_SERIAL = 8
 _LARGEST_AMOUNT = 1e9
 _AS_TOTAL = 'If it is the total of the row, add columns = {{ biomass = "{}" }} in [data].'
 
@@ -87,11 +89,11 @@ def account_for_species(table: Table, catch: Catch) -> None:
     if unknown := [(label, n) for label, taxon, n, counts in found if counts and taxon is None]:
         shown = [_with_hint(label, n) for label, n in unknown[:_MOST_UNKNOWN]]
         more = f" and {len(unknown) - len(shown)} more" * (len(unknown) > len(shown))
-        quoted = unknown[0][0].replace("\\", "\\\\").replace('"', '\\"')
+        quoted = json.dumps(unknown[0][0], ensure_ascii=False)
         raise InputError(
             f"{table.name} has species that are not among the paper's taxa: {', '.join(shown)}"
             f"{more}. Assign or ignore each in the study:\n"
-            f'  [parameters.species]\n  "{quoted}" = "ignore"  # or a taxon, such as "minnows"\n'
+            f'  [parameters.species]\n  {quoted} = "ignore"  # or a taxon, such as "minnows"\n'
             "`jaxfish describe prey-supply` lists the taxa, and [parameters.taxa.NAME] adds one."
         )
     if ignored := [f"{label} ({n:,})" for label, taxon, n, _ in found if taxon == names.IGNORE]:
@@ -100,7 +102,7 @@ def account_for_species(table: Table, catch: Catch) -> None:
 
 def _with_hint(label: str, rows: int) -> str:
     near = difflib.get_close_matches(label.lower(), names.SPELLINGS, n=1, cutoff=0.85)
-    return f"'{label}' ({rows:,} row(s)" + (f"; is it '{near[0]}'?)" if near else ")")
+    return f"{label!r} ({rows:,} row(s)" + (f"; is it '{near[0]}'?)" if near else ")")
 
 
 def _amounts(table: Table, headers: Mapping[str, str]) -> tuple[np.ndarray, np.ndarray, bool]:
@@ -118,6 +120,11 @@ def _amounts(table: Table, headers: Mapping[str, str]) -> tuple[np.ndarray, np.n
             amount(counted, "1/ha")
             if is_density
             else measured(plain, counted, "", low=0, high=_LARGEST_AMOUNT)
+        )
+    if counted and len(count) >= _FEWEST_SERIAL and (np.diff(count) == 1).all():
+        raise InputError(
+            f"{table.name}: column '{counted}' would be read as the number of fish in each row, "
+            "but it rises by one from row to row. If it numbers the fish, rename it to 'fish id'."
         )
     if total:
         return count, amount(total, "kg/ha" if is_density else "kg"), is_density

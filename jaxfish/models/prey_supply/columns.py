@@ -67,11 +67,13 @@ def coded(table: Table, header: str) -> tuple[list[str], np.ndarray]:
     spellings: dict[str, int] = defaultdict(count().__next__)
     codes = np.fromiter(map(spellings.__getitem__, table.text(header)), np.intp, len(table))
     labels: dict[str, tuple[int, str]] = {}
-    places = [
-        labels.setdefault(" ".join(label.casefold().split()), (len(labels), label))[0]
-        for label in spellings
-    ]
+    places = [labels.setdefault(_folded(label), (len(labels), label))[0] for label in spellings]
     return [label for _, label in labels.values()], np.array(places, np.intp)[codes]
+
+
+def _folded(label: str) -> str:
+    """A stray `north.` or `2.0` must not become one more cove, which would dilute the crop."""
+    return re.sub(r"(?<=\d)\.0$|(?<=\w)\.$", "", " ".join(label.casefold().split()))
 
 
 def _key(header: str) -> str:

@@ -43,7 +43,7 @@ def prepare(p: PreySupply) -> Callable[[PRNGKeyArray], Outputs]:
     fixed = {f"surveyed_{name}": surveyed[name] for name in outputs.SURVEYED if p.varied} | {
         "min_ratio_by_scale": profile(jnp.asarray(np.array(outputs.CURVE_SCALES))),
         "estimated_weights": jnp.asarray(p.survey.estimated_weights),
-        "no_survey": jnp.asarray(float(p.survey.is_example)),
+        "no_survey": jnp.asarray(p.survey.is_example),
     }
 
     def drawn(key: PRNGKeyArray) -> Outputs:

@@ -33,6 +33,7 @@ class Survey(eqx.Module):
         effort: each sample's area in ha. With no area, shares that sum to 1.
         stratum_start, stratum_size: for each sample, the run of samples that share its gear.
         estimated_weights: how many rows took their weight from a length-weight curve.
+        is_example: 1 for the invented default, on which a study is refused.
         per_area: whether mass ÷ effort is in kg/ha, and not the kg caught.
         from_coves: whether nothing in the table points to another gear.
     """
@@ -45,9 +46,9 @@ class Survey(eqx.Module):
     stratum_start: np.ndarray
     stratum_size: np.ndarray
     estimated_weights: float = 0.0
+    is_example: float = 0.0
     per_area: bool = eqx.field(default=True, static=True)
     from_coves: bool = eqx.field(default=True, static=True)
-    is_example: bool = eqx.field(default=False, static=True)
     notes: Notes = eqx.field(default=Notes(), static=True)
 
 
@@ -92,7 +93,7 @@ def example() -> Survey:
         for group in range(2, largest + 1)
     ]
     taxon, length, mass = map(np.array, zip(*rows, strict=True))
-    return tallied(0 * taxon, taxon, length, mass, np.ones(1), np.zeros(1), is_example=True)
+    return tallied(0 * taxon, taxon, length, mass, np.ones(1), np.zeros(1), is_example=1.0)
 
 
 def _padded(values: np.ndarray, size: int) -> np.ndarray:

@@ -89,7 +89,7 @@ def test_template_gives_probabilities_and_its_stored_study_repeats(tmp_path):
 
 
 def test_study_without_a_survey_is_refused(tmp_path, capsys):
-    (tmp_path / "study.toml").write_text('model = "prey-supply"')
+    (tmp_path / "study.toml").write_text('model = "prey-supply"\nsweep.season_left = [0.4, 0.5]')
     assert command("run", tmp_path / "study.toml", "--out", tmp_path / "r") == 2
     assert "no survey" in capsys.readouterr().err
 

@@ -101,6 +101,16 @@ def test_several_surveys_in_one_are_reported(column, crop, notice, tmp_path):
     assert notice in study.notices[0]
 
 
+def test_stray_marks_make_no_new_cove_or_year(tmp_path):
+    rows = [["2016.0", "dam", "shad", 2, 9], ["2016", "Dam.", "shad", 3, 3]]
+    rows.append(["2017", "dam", None, None, None])
+    study = study_of(tmp_path, ["year", "cove", *CROP], rows, by="year")
+    assert [(s.labels["year"], recovered(s.parameters)) for s in study.scenarios] == [
+        ("2016", {("clupeids", 2): 9, ("clupeids", 3): 3}),
+        ("2017", {}),
+    ]
+
+
 def test_counts_totals_and_an_area_in_the_study(tmp_path):
     rows = [["shad", 100, 10, 30], ["shad", 200, 80, None], ["shad", 300, None, 0]]
     each = loaded(tmp_path, [*FISH, "count"], rows, {"area": "5000 m^2"})
@@ -186,6 +196,7 @@ def test_incomplete_rows_and_doubtful_units_are_reported(tmp_path):
         (CROP, [["shad", 4, -9]], "row 2, column 'biomass'.*at least 0"),
         (CROP, [["shad", 4, 9], ["shad", 250, 9]], "row 3, column 'length'.*at most 120 in"),
         (CROP, [["shad", 4, 0]], "no row with"),
+        (["Number", *FISH], [[n, "shad", 90, 7] for n in range(1, 10)], "rises by one"),
         ([*CROP[:2], "biomass (kg/h)"], [["shad", 4, 9]], "wrong kind"),
         (FISH, [["shad", 90, None], ["walleye", 300, 250]], "no weights for shad"),
         ([*FISH, "area (ha)"], [["shad", 90, 7, 1], ["shad", 90, 7, 2]], "row 2: the area differs"),
