@@ -101,6 +101,7 @@ class Model:
             replicates share.
         aligned: a sweep's parameters, rewritten with the same results to share one program.
         width: roughly how many numbers one run steps at once, which sizes the batches.
+        brief: whether a run takes so little time that a few are not worth an optimising compiler.
     """
 
     name: str
@@ -119,6 +120,7 @@ class Model:
     prepare: Callable[[Any], Callable[[PRNGKeyArray], Outputs]] | None = None
     aligned: Callable[[list[Any]], list[Any]] = lambda parameters: parameters
     width: Callable[[Any], int] = lambda parameters: 1
+    brief: bool = False
 
     def parameters(self, values: Mapping[str, Any] | None = None, preset: str | None = None) -> Any:
         """Checked parameters: the defaults, then a preset, then `values` written as in a study."""

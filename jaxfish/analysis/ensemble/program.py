@@ -18,6 +18,7 @@ from jaxfish.contract.model import Model, Output, Outputs, prepared
 
 _SPLIT = PartitionSpec("devices")
 _KEPT_PROGRAMS = 64
+_FEW_RUNS = 128
 
 
 @dataclass(frozen=True)
@@ -80,8 +81,14 @@ def _compiled(program: Program, names: tuple[str, ...]) -> Any:
         flat = [outputs[n].reshape(*tiles.index.shape, math.prod(shapes[n])) for n in names]
         return jnp.concatenate(flat, axis=-1, dtype=float)
 
+    options = None
+    if program.form.model.brief and inputs.index.size <= _FEW_RUNS:
+        from jaxfish.analysis.inference.compiling import quick_options  # its package loads slowly
+
+        options = quick_options()
     with jax.enable_x64(program.form.float64):
-        return jax.jit(chosen, out_shardings=inputs.index.sharding).lower(inputs).compile()
+        lowered = jax.jit(chosen, out_shardings=inputs.index.sharding).lower(inputs)
+        return lowered.compile(options)
 
 
 @functools.lru_cache(_KEPT_PROGRAMS)

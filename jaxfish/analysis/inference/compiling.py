@@ -15,12 +15,12 @@ _UNOPTIMISED: dict[str, Any] = {
 
 def quick_jit(function: Callable) -> Callable:
     """`jax.jit` without optimisation. The result cannot be called inside another `jit`."""
-    jitted = cache(lambda: jax.jit(function, compiler_options=_accepted_options()))
+    jitted = cache(lambda: jax.jit(function, compiler_options=quick_options()))
     return lambda *arguments: jitted()(*arguments)
 
 
 @cache
-def _accepted_options() -> dict[str, Any] | None:
+def quick_options() -> dict[str, Any] | None:
     """XLA's options are no stable interface, so a version that refuses them gets none."""
     try:
         jax.jit(lambda x: x).lower(0.0).compile(_UNOPTIMISED)

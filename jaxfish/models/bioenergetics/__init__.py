@@ -26,4 +26,5 @@ MODEL = Model(
     aligned=aligned,
     # A fish is one number a step, but its daily series have to fit in the cache too.
     width=lambda fish: max(64, len(fish.days) // 6),
+    brief=True,
 )
