@@ -19,10 +19,10 @@ _PREDATION_SOURCES = dict.fromkeys(
 )
 
 _FORAGING = {
-    "respiration_scale": 14.2,
-    "respiration_exponent": 0.624,
-    "search_efficiency": 1.214,
-    "foraging_spread": 0.874,
+    "respiration_scale": 15.4,
+    "respiration_exponent": 0.615,
+    "search_efficiency": 1.197,
+    "foraging_spread": 0.788,
 }
 _FORAGING_SOURCES = dict.fromkeys(_FORAGING, "fitted to chapter 3 by calibration/larval-foraging")
 
