@@ -121,7 +121,7 @@ def _dependence(view: RunView) -> Section:
     varied = {"samples": "resample the coves or nets", "curves": "vary each curve at random"}
     if does := [varied[name] for name in view.scenarios[0].parameters.varied]:
         text += f" Replicates {' and '.join(does)}. They do not cover the bias of the gear."
-    else:
+    elif view.replicates == 1:
         text += " For the probability of a deficiency, run the study with --replicates 1000."
     return Section("How sure is the verdict?", text, [plots.dependence(view)])
 
@@ -143,12 +143,12 @@ def _short_groups(data: xr.Dataset) -> list[int]:
 
 
 def _sizes(view: RunView, groups: list[int]) -> str:
-    """Inch groups as runs, such as `4 to 9, 12 in`."""
+    """Inch groups as runs, such as `4 to 9 in and 12 in`."""
     unit, spans = plots.length_unit(view), []
     for _, run in groupby(enumerate(groups), lambda pair: pair[1] - pair[0]):
         lengths = [f"{units.convert(group, 'in', unit):.0f}" for _, group in run]
         spans.append(lengths[0] if len(lengths) == 1 else f"{lengths[0]} to {lengths[-1]}")
-    return f"{', '.join(spans)} {unit}" if spans else ""
+    return " and ".join(f"{span} {unit}" for span in spans)
 
 
 def _amount(view: RunView, scenario: int, name: str) -> str:

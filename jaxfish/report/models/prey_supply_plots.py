@@ -110,8 +110,8 @@ def headroom(view: RunView, scenario: int) -> Plot:
         axes.bar(lengths, typical(data, room), 0.8 * lengths[0], label="room to stock")
         axes.plot(lengths, typical(data, spare), ".-", color=_SHORT, label="headroom at that size")
         if view.replicates > 1:
-            band = (data[spare + q] for q in ("_q05", "_q95"))
-            axes.fill_between(lengths, *band, color=_SHORT, alpha=0.15, linewidth=0)
+            low, high = (data[spare + q] for q in ("_q05", "_q95"))
+            axes.fill_between(lengths, low, high, color=_SHORT, alpha=0.15, linewidth=0)
         axes.axhline(0, color=_GREY, linewidth=0.8)
 
     return Plot(

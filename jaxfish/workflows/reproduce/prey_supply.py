@@ -117,6 +117,13 @@ def _sinclair(result: Result) -> list[Row]:
         ("room for 10-inch predators", 20, room.sel(group=10), _CROP, rounded),
     )
     return [
-        figure(f"Lake Sinclair 1973, {what}", theirs, ours, unit=unit, basis="fitted", reason=why)
+        figure(
+            f"Lake Sinclair 1973, {what}",
+            theirs,
+            float(ours),
+            unit=unit,
+            basis="fitted",
+            reason=why,
+        )
         for what, theirs, ours, unit, why in figures
     ]
