@@ -33,7 +33,7 @@ _SPELLINGS = (
     (r"^ ?/", "1/"),
     (r'^"$', "in"),
     (r"\b(?:ac|Acres?|ACRES?)\b", "acre"),
-    (r"\b(?:MM|CM|IN|KG|LBS?|OZ|FT|HA|G|Inch(?:es)?|INCH(?:ES)?|Grams?|Days?)\b", None),
+    (r"\b(?:M[Mm]|C[Mm]|I[Nn]|K[Gg]|L[Bb][Ss]?|O[Zz]|FT|HA|G|Inch(?:es)?|INCH(?:ES)?|Grams?|Days?)\b", None),
 )
 
 
