@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ import jax
 from jaxfish.analysis.devices import use_all_cores
 from jaxfish.analysis.inference.compiling import quick_jit
 from jaxfish.contract.kinds import refuse_unknown
-from jaxfish.contract.messages import InputError, collected_notices
+from jaxfish.contract.messages import InputError, collected_notices, notify
 from jaxfish.contract.parameters import Group, check_all
 from jaxfish.io.fb4_design import Design, continued, run_name
 from jaxfish.io.study import Study, load_study
@@ -40,12 +41,15 @@ def design_study(path: Path, settings: Mapping[str, Any]) -> Study:
 
 def _runs(design: Design, settings: Mapping[str, Any]) -> dict[str, Bioenergetics]:
     runs: dict[str, Bioenergetics] = {}
-    for row in design.rows:
+    for row, following in zip_longest(design.rows, design.rows[1:]):
         name = run_name(row)
         while name in runs:
             name = f"{name}, row {row.row_numbers[0]}"
         with _errors_naming(row):
             fish = design.parameters(row, settings)
+            is_needed = not runs if following is None else bool(continued(following))
+            if not is_needed and _left_out_for_its_species(fish, row):
+                continue
             carried = [key for key in continued(row) if key not in settings]
             if carried and runs:
                 end = _end_of(*next(reversed(runs.items())))
@@ -55,6 +59,16 @@ def _runs(design: Design, settings: Mapping[str, Any]) -> dict[str, Bioenergetic
             check_all(fish)
         runs[name] = fish
     return runs
+
+
+def _left_out_for_its_species(fish: Bioenergetics, row: Sheet) -> bool:
+    """FB4's own table has broken rows and its own designs use them, so the rest still run."""
+    try:
+        fish.physiology.check("physiology")
+    except InputError as error:
+        notify(f"{row.name}, row {row.row_numbers[0]} ({run_name(row)}) is left out. {error}")
+        return True
+    return False
 
 
 def _end_of(name: str, fish: Bioenergetics) -> dict[str, Any]:

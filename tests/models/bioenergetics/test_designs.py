@@ -2,7 +2,6 @@
 
 import shutil
 
-import jax
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,6 +9,7 @@ import pytest
 import jaxfish
 from jaxfish import InputError
 from jaxfish.cli import main
+from jaxfish.models.bioenergetics.shipped import SPECIES
 from jaxfish.workflows.fb4 import load_design
 from tests.models.bioenergetics.running import TEMPLATE, outputs
 from tests.saved_forms import FORMS
@@ -51,15 +51,7 @@ def design(tmp_path):
     return write
 
 
-@pytest.fixture
-def quick_compilation():
-    before = jax.config.values["jax_disable_most_optimizations"]
-    jax.config.update("jax_disable_most_optimizations", True)
-    yield
-    jax.config.update("jax_disable_most_optimizations", before)
-
-
-def test_chained_design_runs_and_its_stored_study_repeats(design, tmp_path, quick_compilation):
+def test_chained_design_runs_and_its_stored_study_repeats(design, tmp_path):
     path = design({}, NEXT | {"Species_Num": 89, "calc.nut": "TRUE"})
     main_exit(["run", str(path), "--out", str(tmp_path / "out")])
     summary, daily = (pd.read_csv(tmp_path / f"out/{name}.csv") for name in ("summary", "daily"))
@@ -76,7 +68,7 @@ def test_chained_design_runs_and_its_stored_study_repeats(design, tmp_path, quic
     pd.testing.assert_frame_equal(again.summary, summary, check_dtype=False, rtol=1e-9)
 
 
-def test_starvation_stops_a_design_and_names_the_run(design, quick_compilation):
+def test_starvation_stops_a_design_and_names_the_run(design):
     starving = {"Run_Name": "fry", "Initial_W": 0.01, "fit.to.value": 0}
     with pytest.raises(InputError, match=r"fry.*The fish starved.*on day \d+"):
         jaxfish.run(design({}, starving))
@@ -124,3 +116,17 @@ def test_fb4s_examples_give_its_guides_answers(shared):
     assert bass["total_consumption"] == pytest.approx(
         runs["3C"].feeding.total_consumption, abs=1e-3
     )
+
+
+def test_row_with_a_broken_species_is_left_out_unless_it_is_needed(design, tmp_path):
+    perch = vars(SPECIES["Yellow perch (adult)"])
+    good = {key: x for key, x in perch.items() if isinstance(x, int | float)}
+    table = pd.DataFrame([good | {"Species": "perch"}, good | {"Species": "flounder", "ACT": 0}])
+    table.to_csv(tmp_path / "Parameters_official.csv", index=False)
+    sound, broken = {"Species_Num": 1}, {"Species_Num": 2}
+    study = load_design(design(broken, sound))
+    assert [s.parameters.species for s in study.scenarios] == ["perch"]
+    assert any("is left out" in text and "not respire" in text for text in study.notices)
+    for rows in ([broken], [sound, broken, sound | NEXT]):
+        with pytest.raises(InputError, match="not respire"):
+            load_design(design(*rows))
