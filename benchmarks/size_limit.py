@@ -34,7 +34,7 @@ STUDY = {
         for key, (low, high) in zip(KEYS, _RANGES, strict=True)
     },
 }
-_BATCH = 250  # scenarios whose weekly state stays in a core's cache
+_BATCH = 500  # scenarios whose weekly state stays in a core's cache
 _TRIVIAL_SECONDS = 0.2
 
 

@@ -130,7 +130,14 @@ def _baseline_and_best(study: Study, goal: Goal, decisions: Sequence[Decision]) 
         for scenario, decision in zip(study.scenarios, decisions, strict=True)
         for name, values in (("baseline", {}), ("best", goal.values(decision.found.best.point)))
     ]
-    return dataclasses.replace(study, scenarios=scenarios)
+    # [ensemble] may name scenarios and outputs, but this run has its own.
+    return dataclasses.replace(
+        study, scenarios=scenarios, document={**study.document, "ensemble": {}}
+    )
+
+
+def _labels(study: Study, scenario: Scenario) -> Mapping[str, Any]:
+    return scenario.labels if len(study.scenarios) > 1 else {}
 
 
 def _optimum(study: Study, goal: Goal, decisions: Sequence[Decision]) -> pd.DataFrame:
@@ -145,7 +152,9 @@ def _optimum(study: Study, goal: Goal, decisions: Sequence[Decision]) -> pd.Data
                 "upper": choice.upper,
             }
             shown = {name: choice.shown(value) for name, value in values.items()}
-            rows.append({**scenario.labels, "parameter": choice.key, **shown, "unit": choice.unit})
+            rows.append(
+                {**_labels(study, scenario), "parameter": choice.key, **shown, "unit": choice.unit}
+            )
     return pd.DataFrame(rows)
 
 
@@ -163,5 +172,5 @@ def _outcomes(study: Study, goal: Goal, decisions: Sequence[Decision]) -> pd.Dat
             "unit": [measure.unit for measure in goal.measures],
             "binding": np.r_[False, best.values[1:] < _AT_BOUND],
         }
-        tables.append(pd.DataFrame({**scenario.labels, **columns}))
+        tables.append(pd.DataFrame({**_labels(study, scenario), **columns}))
     return pd.concat(tables, ignore_index=True)

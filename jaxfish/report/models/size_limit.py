@@ -146,7 +146,7 @@ def _distribution(
         axes.set(yscale="log", xlim=(0, end), ylim=(bottom, top))
 
     rule = _rule(limits, unit) or ("catch and release" if p.limit.release_all else "no size limit")
-    caption = f"{name}: {rule}." if name else f"{rule.capitalize()}."
+    caption = f"{name} ({rule})." if name not in ("", rule) else f"{rule.capitalize()}."
     return Plot(caption, axis_label("Length", unit), f"Fish per {unit} of length", draw, height=2.6)
 
 

@@ -1,20 +1,17 @@
 """The size-limit thesis's tables and conclusions beside ours."""
 
 import dataclasses
-import functools
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from jaxtyping import PRNGKeyArray
 
-from jaxfish.contract.model import Model, Outputs
+from jaxfish.contract.messages import muted
 from jaxfish.contract.tables import Scenario
 from jaxfish.io.bundled import bundled
 from jaxfish.io.study import load_study
-from jaxfish.models.size_limit import MODEL, simulate
-from jaxfish.models.size_limit.parameters import SizeLimit
+from jaxfish.models.size_limit import MODEL
 from jaxfish.workflows.reproduce import size_limit_plots as plots
 from jaxfish.workflows.reproduce.comparison import Comparison, Row, figure, finding
 from jaxfish.workflows.run import run
@@ -35,7 +32,7 @@ _TOTALS = {
 }
 _NEEDED = (
     *(column.removesuffix("_lb") for column in _TOTALS if column != _LARGE),
-    *("fish_by_group", "fish_by_age", "mean_length_by_age", "fall_fry", "fish_by_year"),
+    *("fish_by_group", "fish_by_age", "mean_length_by_age", "fall_fry"),
 )
 # From fall to June, as printed under "Recruitment".
 _FRY_MORTALITY = {"slow": 0.99915033, "medium": 0.99968773, "fast": 0.99968186}
@@ -48,7 +45,7 @@ _UNSETTLED = (
 
 def compare() -> Comparison:
     steady, steady_ages = _results("constant", "closure", "unfished")
-    path, path_ages = _results("variable")
+    path, path_ages = _results("variable", outputs=(*_NEEDED, "fish_by_year"))
     settled, _ = _results("equilibrium", outputs=("fish",))
     ours = pd.concat([steady[steady["study"] == "constant"], path]).set_index(_KEYS).sort_index()
     published = pd.read_csv(bundled(_FOLDER) / "published-totals.csv").set_index(_KEYS)
@@ -75,16 +72,6 @@ def compare() -> Comparison:
     return Comparison(rows, sections)
 
 
-@functools.cache
-def _giving_only(outputs: tuple[str, ...]) -> Model:
-    """Leaving out the other outputs halves the time to compile."""
-
-    def fewer(parameters: SizeLimit, key: PRNGKeyArray) -> Outputs:
-        return {name: value for name, value in simulate(parameters, key).items() if name in outputs}
-
-    return dataclasses.replace(MODEL, simulate=fewer)
-
-
 def _results(*names: str, outputs: tuple[str, ...] = _NEEDED) -> tuple[pd.DataFrame, xr.Dataset]:
     """The studies in one run, so that they share a program."""
     studies = {name: load_study(bundled(_FOLDER) / f"{name}.toml") for name in names}
@@ -93,8 +80,8 @@ def _results(*names: str, outputs: tuple[str, ...] = _NEEDED) -> tuple[pd.DataFr
         for name, study in studies.items()
         for s in study.scenarios
     ]
-    model = _giving_only(outputs)
-    result = run(dataclasses.replace(studies[names[0]], model=model, scenarios=scenarios))
+    with muted():  # the rows say which stocks collapse
+        result = run(dataclasses.replace(studies[names[0]], scenarios=scenarios), outputs=outputs)
     return result.summary.rename(columns={"scenario": "limit"}), result.data
 
 
