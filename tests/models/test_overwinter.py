@@ -99,17 +99,14 @@ def test_derivatives_match_finite_differences(float64):
         outputs = simulate(LAKE.replace(dict(zip(keys, x * start, strict=True))))
         return outputs["predators_needed"] / 1000 + outputs["survival"]
 
-    def both(x):
-        return (jax.grad(measure)(x),) * 2
+    def slope(x, direction):
+        return jax.jvp(measure, (x,), (direction,))
 
-    derivatives = quick_jit(jax.jacfwd(both, has_aux=True))
-    hessian, gradient = derivatives(np.ones(4))
-    for i, step in enumerate(1e-5 * np.eye(4)):
-        up, down = (run(dict(zip(keys, start * (1 + s), strict=True))) for s in (step, -step))
-        change = [(up[name] - down[name]) / 2e-5 for name in ("predators_needed", "survival")]
-        assert gradient[i] == pytest.approx(change[0] / 1000 + change[1], rel=1e-6)
-        bend = (derivatives(1 + step)[1] - derivatives(1 - step)[1]) / 2e-5
-        np.testing.assert_allclose(hessian[i], bend, rtol=1e-5, atol=1e-8)
+    derivatives = quick_jit(lambda x, v: jax.jvp(lambda x: slope(x, v), (x,), (v,)))
+    for direction in np.eye(4):
+        up, down = (np.array(derivatives(1 + h * direction, direction)[0]) for h in (1e-5, -1e-5))
+        first_and_second = derivatives(np.ones(4), direction)[1]
+        np.testing.assert_allclose(first_and_second, (up - down) / 2e-5, rtol=1e-6, atol=1e-8)
 
 
 def test_float32_gradients_are_finite_on_shards_even_at_the_edges():

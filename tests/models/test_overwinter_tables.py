@@ -4,11 +4,9 @@ import csv
 
 import jax
 import numpy as np
-import pandas as pd
 import pytest
 from scipy import stats
 
-import jaxfish
 from jaxfish import InputError, Notice, load_study
 from jaxfish.analysis.inference.compiling import quick_jit
 from jaxfish.io.bundled import bundled
@@ -37,18 +35,6 @@ def written(folder, text, table="ponds"):
 def estimate(scenario):
     with jax.enable_x64():
         return jax.device_get(quick_jit(simulate)(scenario.parameters))
-
-
-def test_the_reference_study_gives_table_4(shared):
-    reference = pd.read_csv(shared / "reference/ponds.csv", dtype={"pond": str})
-    ours = jaxfish.run(shared / "studies/ponds.toml").summary[reference.columns]
-    assert (
-        ours[["experiment", "pond"]].to_numpy().tolist()
-        == reference.iloc[:, :2].to_numpy().tolist()
-    )
-    assert (
-        abs(ours["eaten"] - reference["eaten"]) <= np.maximum(0.025 * reference["eaten"], 1)
-    ).all()
 
 
 def typed(cell):
@@ -145,6 +131,11 @@ def test_a_pond_has_the_gradient_of_finite_differences(clean, float64):
 def test_a_bad_pond_table_is_refused_with_its_cause(tmp_path, old, new, message):
     with pytest.raises(InputError, match=message):
         written(tmp_path, SMALL.replace(old, new))
+
+
+def test_a_predator_keeps_its_first_spelling(tmp_path):
+    text = PONDS.read_text().replace("3,walleye", "3,WALLEYE.")
+    assert {s.labels["predator"] for s in written(tmp_path, text)} == {"walleye", "yellow perch"}
 
 
 def test_a_misspelt_optional_column_is_reported(tmp_path):

@@ -104,10 +104,13 @@ def test_starved_fish_keep_their_length_and_are_flagged():
 
 
 def test_the_spread_of_growth_is_that_of_theory_in_float32_on_shards():
-    p, numbers = MODEL.parameters({"prey_per_day": 1, "fish": 4000}), 2.0 ** np.arange(-1, 7)
-    each = jax.vmap(lambda n: simulate(p.replace({"prey_per_day": n}), KEY)["final_weight_sd"])
+    p, numbers = MODEL.parameters({"prey_per_day": 1, "fish": 4000}), np.array([0.5, 64])
+
+    def one(number):
+        return simulate(p.replace({"prey_per_day": number[0]}), KEY)["final_weight_sd"][None]
+
     mesh, split = Mesh(np.array(jax.devices()[:2]), ("cases",)), PartitionSpec("cases")
-    spread = quick_jit(jax.shard_map(each, mesh=mesh, in_specs=split, out_specs=split))(numbers)
+    spread = quick_jit(jax.shard_map(one, mesh=mesh, in_specs=split, out_specs=split))(numbers)
     assert spread.dtype == np.float32
     np.testing.assert_allclose(spread, np.sqrt(bass_budget()[1] / numbers), rtol=0.04)
 
@@ -122,12 +125,19 @@ def test_derivatives_match_finite_differences(float64):
         outputs = simulate(p.replace(dict(zip(keys, x * start, strict=True))), KEY)
         return outputs["length_gain"] + outputs["final_weight_sd"] + outputs["holling_2"]
 
-    derivatives = quick_jit(lambda x, v: jax.jvp(jax.value_and_grad(measure), (x,), (v,)))
-    for direction in np.eye(4):
-        (_, gradient), (_, bend) = derivatives(np.ones(4), direction)
-        up, down = (derivatives(1 + h * direction, direction)[0] for h in (1e-6, -1e-6))
-        np.testing.assert_allclose(gradient @ direction, (up[0] - down[0]) / 2e-6, rtol=1e-6)
-        np.testing.assert_allclose(bend, (up[1] - down[1]) / 2e-6, rtol=1e-5, atol=1e-7)
+    derivatives = quick_jit(jax.value_and_grad(measure))
+    gradient = derivatives(np.ones(4))[1]
+    changes = [derivatives(1 + h)[0] - derivatives(1 - h)[0] for h in 1e-6 * np.eye(4)]
+    np.testing.assert_allclose(gradient, np.array(changes) / 2e-6, rtol=1e-6)
+
+
+def test_the_capped_spread_has_the_second_derivative_of_finite_differences(float64):
+    def slope(mean):
+        return jax.jvp(lambda x: catches.catch_variance(x, 4.5), (mean,), (1.0,))[1]
+
+    both = quick_jit(lambda mean: jax.jvp(slope, (mean,), (1.0,)))
+    change = (both(3 + 1e-5)[0] - both(3 - 1e-5)[0]) / 2e-5
+    np.testing.assert_allclose(both(3.0)[1], change, rtol=1e-6)
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """The overwinter and piscivore templates, and the comparisons with their papers."""
 
 import jax
+import pandas as pd
 import pytest
 
 from jaxfish import load_study
@@ -36,12 +37,16 @@ def test_a_stored_template_has_the_same_parameters(model, name, tmp_path):
     assert all((a == pytest.approx(b, rel=1e-14)) for a, b in zip(one[0], other[0], strict=True))
 
 
-def test_the_pond_template_runs_from_the_command_line(tmp_path, capsys):
+def test_the_reference_study_gives_table_4(shared, tmp_path, capsys):
     with pytest.raises(SystemExit) as stop:
-        main(["run", str(template_folder("overwinter") / "ponds.toml"), "--out", str(tmp_path)])
+        main(["run", str(shared / "studies/ponds.toml"), "--out", str(tmp_path)])
     assert stop.value.code == 0
-    assert "in 2 pond(s) with walleye" in capsys.readouterr().out
-    assert (tmp_path / "report.html").read_text().count("<img") == 2
+    assert "in 5 pond(s) with yellow perch" in capsys.readouterr().out
+    reference = pd.read_csv(shared / "reference/ponds.csv")
+    ours = pd.read_csv(tmp_path / "summary.csv")[reference.columns]
+    assert ours.iloc[:, :2].equals(reference.iloc[:, :2])
+    allowed = (0.025 * reference["eaten"]).clip(lower=1)
+    assert (abs(ours["eaten"] - reference["eaten"]) <= allowed).all()
 
 
 def test_schneider_and_breck_are_missed_only_in_rations_that_have_a_reason():

@@ -24,7 +24,7 @@ def simulate(p: Overwinter, key: PRNGKeyArray | None = None) -> Outputs:
 
 MODEL = Model(
     name="overwinter",
-    summary="How many young bluegill walleye and yellow perch eat in a winter",
+    summary="How many young bluegill are eaten in a winter by walleye and yellow perch",
     references=(
         "Schneider, J. C., and J. E. Breck. 1997. Overwinter consumption of bluegills by walleye "
         "and yellow perch. Michigan Department of Natural Resources, Fisheries Research "

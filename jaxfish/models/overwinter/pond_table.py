@@ -37,11 +37,12 @@ def read_ponds(table: Table, p: Overwinter) -> list[Scenario]:
             )
         experiments.append((labels, _controls(rows.take(~stocked)), rows.take(stocked)))
     spread = pooled_variance([controls for _, controls, _ in experiments])
+    spellings: dict[str, str] = {}
     scenarios = [
         Scenario(labels | own, cells.observing(p, "pond", pond))
         for labels, controls, rows in experiments
         if len(rows)
-        for own, pond in zip(_labels(rows), _ponds(rows, controls, *spread), strict=True)
+        for own, pond in zip(_labels(rows, spellings), _ponds(rows, controls, *spread), strict=True)
     ]
     if not scenarios:
         raise InputError(f"{table.name}: every pond is a control. Add one with predators above 0.")
@@ -135,7 +136,8 @@ def _mean_weight(rows: Table, stem: str, count: np.ndarray) -> np.ndarray:
     return np.where(np.isnan(mean), bulk / np.where(count > 0, count, np.nan), mean)
 
 
-def _labels(rows: Table) -> list[dict[str, Any]]:
+def _labels(rows: Table, spellings: dict[str, str]) -> list[dict[str, Any]]:
+    """A predator keeps its first spelling, which `spellings` gathers, so that its ponds pool."""
     names = rows.text("pond") if rows.find("pond") else [""] * len(rows)
     ponds = [name or f"row {row}" for name, row in zip(names, rows.row_numbers, strict=True)]
     first_use = np.zeros(len(ponds), bool)
@@ -146,4 +148,5 @@ def _labels(rows: Table) -> list[dict[str, Any]]:
     cells.refuse(rows, ~first_use, "pond", problem)
     if rows.find("predator") is None:
         return [{"pond": pond} for pond in ponds]
-    return [{"pond": a, "predator": b} for a, b in zip(ponds, rows.text("predator"), strict=True)]
+    kinds = [spellings.setdefault(k.casefold().rstrip("."), k) for k in rows.text("predator")]
+    return [{"pond": pond, "predator": kind} for pond, kind in zip(ponds, kinds, strict=True)]

@@ -39,7 +39,7 @@ def _classes(table: Table, *further: str) -> tuple[Table, list[dict[str, Any]]]:
 def _predators(table: Table, p: Overwinter) -> Overwinter:
     column = table.find("predator") or table.require("species")
     table, classes = _classes(table, column)
-    entries = OrderedDict()
+    entries: dict[str, Predators] = OrderedDict()
     for label, row, values in zip(table.text(column), table.row_numbers, classes, strict=True):
         name = required_species(label, p.species, f"{table.name}, row {row}")
         entries[f"{name}_{len(entries) + 1}"] = Predators(**values)

@@ -38,11 +38,12 @@ def grow(p: Piscivore, key: PRNGKeyArray) -> Outputs:
         return fish, (length(fish).mean(), _sd(length(fish)), menu.catches.sum(-1).max())
 
     days = jnp.arange(1, p.days + 1)
-    days = days, on_days(p.temperature, days)
+    inputs = days, on_days(p.temperature, days)
     # Under shard_map, the state must from the start differ among devices as the inputs do.
     axes = {axis for x in jax.tree.leaves((p, key)) for axis in jax.typeof(x).mat.varying}
     none = lax.pcast(jnp.zeros(p.fish), tuple(axes), to="varying")
-    fish, (mean, sd, most) = lax.scan(day, _Fish(none + start, none + start, none > 0, none), days)
+    first = _Fish(none + start, none + start, none > 0, none)
+    fish, (mean, sd, most) = lax.scan(day, first, inputs)
     wasted = fish.wasted.mean(dtype=float)
     return {
         "length_gain": mean[-1] - p.length,

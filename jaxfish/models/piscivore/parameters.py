@@ -17,6 +17,7 @@ from jaxfish.models.piscivore.prey import ENERGY, Capture, Prey, Search
 MOST_PREY_TYPES = 50
 MOST_CAUGHT = 100_000
 _MOST_FISH_DAYS = 1_000_000_000
+_RATION = 0.8
 _BASS = shipped_species("Largemouth bass (adult)").replace({"ED": 4185.0})
 
 
@@ -60,7 +61,7 @@ class Piscivore(Parameters):
         absent="from search",
     )
     ration: float = number(
-        0.8, "With prey_per_day: mean food ÷ the maximum on day 1", "printed", low=0, high=10
+        _RATION, "With prey_per_day: mean food ÷ the maximum on day 1", "printed", low=0, high=10
     )
     growth: bool = declare.switch(True, "Grow individual fish on their catches")
     fish: int = declare.integer(100, "Predators in a replicate", "printed", low=2, high=1_000_000)
@@ -100,6 +101,8 @@ class Piscivore(Parameters):
             )
         if self.search.shape == "given" and self.search.vision != "contrast":
             notify('search.vision has no effect until search.shape is "cylinder" or "saltatory".')
+        if self.prey_per_day is None and self.ration != _RATION:
+            notify("ration has no effect without prey_per_day, since prey then have their weight.")
         if self.growth:
             _check_growth(self)
 

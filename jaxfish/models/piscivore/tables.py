@@ -16,6 +16,8 @@ _NEEDED = ("density", "length", "weight")
 
 
 def _prey(table: Table, p: Piscivore) -> Piscivore:
+    if p.prey_per_day is not None:
+        notify(f"{table.name} is not used where prey_per_day is set, which takes its place.")
     label = table.find("name") or table.find("species") or table.require("prey")
     table = table.complete([label, *_NEEDED])
     if not 1 <= len(table) <= MOST_PREY_TYPES:
