@@ -24,3 +24,11 @@ def shared():
 def float64():
     with jax.enable_x64():
         yield
+
+
+@pytest.fixture
+def quick_compiles():
+    """Unoptimised code, for toy models that take far longer to compile than to run."""
+    jax.config.update("jax_disable_most_optimizations", True)
+    yield
+    jax.config.update("jax_disable_most_optimizations", False)

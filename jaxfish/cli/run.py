@@ -73,7 +73,7 @@ def run(
             )
         except (KeyboardInterrupt, OSError) as stop:
             print(
-                f"Stopped, with progress kept in {folder}. To go on, add --resume to the command.",
+                f"Stopped. To go on from the progress kept in {folder}, add --resume.",
                 file=sys.stderr,
             )
             if isinstance(stop, OSError):

@@ -155,8 +155,9 @@ def checkpointed(
     checkpoint.worth_keeping = resumed
     try:
         yield checkpoint
-    except InputError:
-        if not checkpoint.worth_keeping:
+    except Exception as error:
+        is_useless = isinstance(error, InputError) or not checkpoint.has_progress()
+        if is_useless and not checkpoint.worth_keeping:
             checkpoint.remove()
             with suppress(OSError):
                 if is_new_folder:

@@ -10,6 +10,7 @@ import pandas as pd
 from jaxfish.analysis.sensitivity.findings import Findings
 from jaxfish.analysis.uncertain import Uncertainty
 from jaxfish.contract import units
+from jaxfish.contract.keys import flattened, overlaps
 from jaxfish.contract.model import Model
 from jaxfish.contract.tables import Scenario
 from jaxfish.report import sensitivity_plots as plots
@@ -79,6 +80,7 @@ def _answer(view: SensitivityView) -> str:
         return f"{opening}No parameter has an effect that could be measured."
     output, rows = next(iter(moved.items()))
     said = [opening + _leader(view, 0, output, rows)]
+    said += _among_given(view, rows) if view.method == "local" else []
     if len(moved) > 1:
         leaders = pd.Series([rows["parameter"].iloc[0] for rows in moved.values()]).value_counts()
         counts = " and ".join(f"{name} leads in {n}" for name, n in leaders.head(2).items())
@@ -103,8 +105,7 @@ def _leader(view: SensitivityView, scenario: int, output: str, rows: pd.DataFram
         amount = f"{figure_text(top['mu_star'], 3)} {units.pretty(unit)}".strip()
         effect = f"over its range it moves that by about {amount}"
     else:
-        verb = "raises" if top["elasticity"] > 0 else "lowers"
-        effect = f"a 1% rise {verb} that by {figure_text(abs(top['elasticity']), 3)}%"
+        effect = _rise(top["elasticity"])
     said = f"{top['parameter']} matters most for {output}: {effect}."
     if len(rows) > 1 and abs(rows[ranked_by].iloc[1]) > 0:
         second = rows.iloc[1]
@@ -115,6 +116,23 @@ def _leader(view: SensitivityView, scenario: int, output: str, rows: pd.DataFram
     if top.get("noise_share", 0) > 0:
         said += f" Chance, kept apart here, is {top['noise_share']:.1%} of all variance."
     return said
+
+
+def _rise(elasticity: float) -> str:
+    """A steep slope holds only over a small step."""
+    step, verb = 1 if abs(elasticity) < 20 else 0.01, "raises" if elasticity > 0 else "lowers"
+    return f"a {step}% rise {verb} that by {figure_text(step * abs(elasticity), 3)}%"
+
+
+def _among_given(view: SensitivityView, rows: pd.DataFrame) -> list[str]:
+    """A model's fitted constants often have the largest elasticities, and interest a user least."""
+    given = [*flattened(view.document["parameters"]), *view.scenarios[0].labels]
+    given += view.uncertainty.columns[0] if view.uncertainty else []
+    own = rows[[any(overlaps(name, key) for key in given) for name in rows["parameter"]]]
+    if own.empty or own.index[0] == rows.index[0] or not abs(own["elasticity"].iloc[0]) > 0:
+        return []
+    top = own.iloc[0]
+    return [f"Of your study's own values, {top['parameter']} leads: {_rise(top['elasticity'])}."]
 
 
 def _output_section(view: SensitivityView, scenario: int, name: str, rows: pd.DataFrame) -> Section:
@@ -132,7 +150,7 @@ def _output_section(view: SensitivityView, scenario: int, name: str, rows: pd.Da
 
 def _effort(view: SensitivityView) -> str:
     runs = sum(findings.runs for findings in view.findings)
-    said = f"The figures rest on {runs:,} run(s) of the model."
+    said = f"The figures rest on {runs:,} runs of the model." if runs > 1 else ""
     if view.method != "local":
         said += " Lower and upper figures bound 95% intervals."
-    return f"{said} sensitivity.csv has every output; the first few are drawn here."
+    return f"{said} sensitivity.csv has every output; the first few are drawn here.".strip()

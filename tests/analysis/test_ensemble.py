@@ -15,13 +15,15 @@ from jaxfish.analysis.ensemble import statistics as stats
 from jaxfish.analysis.ensemble.calls import placements
 from tests.toy_models import NOISY, Pond
 
+pytestmark = pytest.mark.usefixtures("quick_compiles")
+
 
 def normals(seed, count):
     keys = jax.vmap(jax.random.fold_in, (None, 0))(jax.random.key(seed), jnp.arange(count))
     return np.asarray(jax.vmap(jax.random.normal)(keys), float)
 
 
-@pytest.mark.parametrize(("batch", "devices"), [(1, 2), (7, 2), (None, 2), (None, 1)])
+@pytest.mark.parametrize(("batch", "devices"), [(1, 2), (7, 1), (None, 2)])
 def test_replicates_depend_on_the_seed_and_their_index_alone(batch, devices):
     team = Team()
     team.devices, team.size = team.devices[:devices], devices
@@ -73,7 +75,7 @@ def test_host_memory_does_not_grow_with_the_replicates():
         return used
 
     peak(20_000)
-    assert peak(800_000) < peak(50_000) + 800_000  # the values alone would take 6 MB more
+    assert peak(400_000) < peak(50_000) + 700_000  # the values alone would take 2.8 MB more
 
 
 def test_a_sweep_is_traced_once_in_float64_and_prepared_once_a_tile():

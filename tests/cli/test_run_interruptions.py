@@ -33,7 +33,7 @@ ensemble.outputs = ["catch", "root", "path"]
 
 
 @pytest.fixture(autouse=True)
-def study(tmp_path, monkeypatch):
+def study(tmp_path, monkeypatch, quick_compiles):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("jaxfish.io.study.get_model", toy_models.BY_NAME.get)
     monkeypatch.setattr("jaxfish.cli.common._cache_compilations", lambda: None)
@@ -50,6 +50,7 @@ def status(*arguments):
 def started(*arguments, devices, **variables):
     inherited = {k: v for k, v in os.environ.items() if "proxy" not in k.lower()}
     variables |= {"JAX_NUM_CPU_DEVICES": str(devices), "XDG_CACHE_HOME": str(Path.cwd())}
+    variables["JAX_DISABLE_MOST_OPTIMIZATIONS"] = "1"
     command = [sys.executable, toy_models.__file__, "run", "study.toml", *arguments]
     return subprocess.Popen(command, env=inherited | variables, stdout=subprocess.DEVNULL)
 

@@ -1,3 +1,4 @@
+import functools
 import math
 
 import numpy as np
@@ -52,11 +53,15 @@ def test_draws_stay_in_the_declared_range_and_the_cut_is_reported():
     assert 0 < draws.min() < draws.max() < 1
 
 
+@functools.cache
+def uniforms(*keys):
+    return read({key: {"uniform": [0, 1]} for key in keys})
+
+
 @given(st.integers(0, 2**32 - 1), st.integers(0, 50), st.integers(1, 50))
 def test_a_draw_depends_on_the_seed_its_key_and_its_index_alone(seed, start, count):
-    uniform = {"uniform": [0, 1]}
-    both = read({"level": uniform, "share": uniform}).draws(seed, 0, 100)
-    alone = read({"share": uniform}).draws(seed, start, start + count)
+    both = uniforms("level", "share").draws(seed, 0, 100)
+    alone = uniforms("share").draws(seed, start, start + count)
     assert (alone[:, 0] == both[start : start + count, 1]).all()
     assert abs(np.corrcoef(both.T)[0, 1]) < 0.5
 

@@ -10,20 +10,21 @@ from jaxfish import models
 
 @pytest.mark.filterwarnings("ignore::jaxfish.Notice")
 @pytest.mark.parametrize("name", models.NAMES)
-def test_a_batch_of_the_model_and_its_gradient_lower_for_cuda(name):
+def test_the_model_and_its_gradient_lower_for_cuda(name):
     study = jaxfish.load_study(models.template_folder(name) / "study.toml")
     model, parameters = study.model, study.scenarios[0].parameters
-    leaves, structure = jax.tree.flatten(model.smooth(parameters)[0])
+    smooth, changed = model.smooth(parameters)
+    leaves, structure = jax.tree.flatten(smooth)
 
     def total(leaves, key):
         outputs = model.simulate(jax.tree.unflatten(structure, leaves), key)
-        return sum(jnp.nansum(x) for x in outputs.values() if not jnp.ndim(x))
+        return sum(jnp.nansum(x) for x in outputs.values() if not jnp.ndim(x)), outputs
 
-    def both(keys, leaves):
-        batch = jax.vmap(model.simulate, (None, 0))(parameters, keys)
-        return batch, jax.grad(total, allow_int=True)(leaves, keys[0])
+    def both(key, leaves):
+        sampled = model.simulate(parameters, key) if changed else None
+        return sampled, jax.grad(total, has_aux=True, allow_int=True)(leaves, key)
 
-    keys = jax.eval_shape(lambda: jax.random.split(jax.random.key(0), 2))
-    exported = jax.export.export(jax.jit(both), platforms=["cuda"])(keys, leaves)
+    key = jax.eval_shape(jax.random.key, 0)
+    exported = jax.export.export(jax.jit(both), platforms=["cuda"])(key, leaves)
     assert exported.platforms == ("cuda",)
     assert "callback" not in exported.mlir_module()

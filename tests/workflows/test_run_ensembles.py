@@ -6,14 +6,18 @@ from scipy import stats
 import jaxfish
 from tests.toy_models import NOISY
 
-pytestmark = pytest.mark.filterwarnings("ignore::jaxfish.Notice")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::jaxfish.Notice"),
+    pytest.mark.usefixtures("quick_compiles"),
+]
 
 
 def run(replicates=400, options=None, **tables):
     return jaxfish.run({"model": NOISY, "replicates": replicates, **tables}, **options or {})
 
 
-def test_the_saved_replicates_give_the_summary_and_the_paired_intervals(tmp_path):
+def test_the_saved_replicates_give_the_summary_and_the_paired_intervals(tmp_path, monkeypatch):
+    monkeypatch.setattr("jaxfish.report.page.svg", lambda plot: b"")
     result = run(
         units="us",
         sweep={"spread": [1, 1.5], "days": [2, 3]},
@@ -36,7 +40,7 @@ def test_the_saved_replicates_give_the_summary_and_the_paired_intervals(tmp_path
     assert f"{lost} run(s) have no root" in result.notices[0]
     assert int(result.data["root_replicates"].sum()) == 1_600 - lost
     assert not (tmp_path / "run.checkpoint").exists()
-    assert "Uncertain parameters" in (tmp_path / "report.html").read_text()
+    assert {"Differences", "Uncertain parameters"} < {s.heading for s in result.page.sections}
 
 
 def test_a_deterministic_model_takes_its_draws_in_float64():

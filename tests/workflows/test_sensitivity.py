@@ -8,10 +8,15 @@ import pytest
 
 import jaxfish
 from jaxfish import cli
+from jaxfish.analysis.sensitivity.response import Response
 from jaxfish.contract import declare
+from jaxfish.io.uncertain import read_uncertainty
 from tests.toy_models import ISHIGAMI, NOISY, Pond
 
-pytestmark = pytest.mark.filterwarnings("ignore::jaxfish.Notice")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::jaxfish.Notice"),
+    pytest.mark.usefixtures("quick_compiles"),
+]
 
 CUBE = {name: {"uniform": [-math.pi, math.pi]} for name in ("x1", "x2", "x3")}
 UNIT = {"uniform": [0, 1]}
@@ -109,23 +114,35 @@ def test_elasticities_are_the_powers_of_a_power_law(tmp_path):
 
 def test_a_stochastic_elasticity_is_that_of_the_mean_with_its_error():
     study = {"model": NOISY, "sensitivity": {"samples": 400, "outputs": ["catch"]}}
-    spread = figures(jaxfish.sensitivity(study)).loc["catch", "spread"]
+    result = jaxfish.sensitivity(study | {"parameters": {"spread": 1}})
+    assert "Of your study's own values, spread leads" in result.answer
+    spread = figures(result).loc["catch", "spread"]
     assert spread.elasticity_se == pytest.approx(0.5 / 400**0.5, rel=0.15)
     assert abs(spread.elasticity) < 3 * spread.elasticity_se
 
 
+def test_elasticities_match_finite_differences_of_a_run():
+    table = figures(jaxfish.sensitivity({"model": ISHIGAMI}, "local")).loc["y"]
+    for key, value in table["value"].items():
+        sweep = {key: [value * 0.9999, value * 1.0001]}
+        low, high = jaxfish.run({"model": ISHIGAMI, "sweep": sweep}).summary["y"]
+        assert table["elasticity"][key] == pytest.approx(np.log(high / low) / 2e-4, rel=1e-6)
+
+
 def test_the_size_limit_study_agrees_with_quadrature(shared, tmp_path, monkeypatch):
     monkeypatch.setattr("jaxfish.cli.common._cache_compilations", lambda: None)
-    path = shared / "studies" / "size-limit-sensitivity.toml"
+    path, outputs = shared / "studies/size-limit-sensitivity.toml", ["hooking_deaths", "fish"]
+    flags = ["--set", f"sensitivity.outputs={outputs}", "--replicates", "2048"]
     with pytest.raises(SystemExit, match="0"):
-        cli.main(["sensitivity", str(path), "--method", "sobol", "--out", str(tmp_path)])
+        cli.main(["sensitivity", str(path), "--out", str(tmp_path), *flags])
     table = pd.read_csv(tmp_path / "sensitivity.csv").set_index(["output", "parameter"])
+    study = jaxfish.load_study(path)
+    parameters, uncertainty = study.scenarios[0].parameters, read_uncertainty(study)
+    response = Response(study.model, parameters, uncertainty, seed=0, outputs=outputs)
     nodes, weights = np.polynomial.legendre.leggauss(8)
-    grid = {"sweep.fishing_rate": 0.3 + 0.2 * nodes, "sweep.release_death": 0.325 + 0.275 * nodes}
-    study = jaxfish.load_study(path, grid | {"uncertain": {}})
-    summary = jaxfish.run(study, outputs=["hooking_deaths", "fish_by_group"]).summary
-    for output in ("hooking_deaths", "fish_over_7_in"):
-        y, w = summary[output].to_numpy().reshape(8, 8), weights / 2
+    grid = np.stack(np.meshgrid(nodes, nodes, indexing="ij"), -1) / 2 + 0.5
+    for output, y in zip(outputs, np.moveaxis(response.at(grid, 0)[0], -1, 0), strict=True):
+        w = weights / 2
         y = y - w @ y @ w
         fishing, release = np.array([w @ (y @ w) ** 2, w @ (w @ y) ** 2]) / (w @ y**2 @ w)
         found = table.loc[(output, "fishing_rate"), ["first_order", "total"]].tolist()

@@ -1,6 +1,7 @@
 """Running an ensemble: slab after slab of scenarios, block after block of replicates."""
 
 from collections.abc import Callable, Collection, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Protocol
 
@@ -16,6 +17,9 @@ from jaxfish.analysis.ensemble.stopping import next_stop
 from jaxfish.analysis.ensemble.tally import Arrays, Tally
 from jaxfish.analysis.uncertain import Uncertainty
 from jaxfish.contract.model import Model
+
+_MOST_COMPILERS = 4  # each takes memory
+_COMPILED_AHEAD = 16  # well within the programs that are kept
 
 
 class Keeper(Protocol):
@@ -63,11 +67,20 @@ def run_ensemble(
     job = _Job(replicates, seed, uncertainty, options, keeper, record, advance, finished)
     for slab in slabs[: len(finished)]:
         advance(0 if slab.detail else replicates * sum(len(p.rows) for p in slab.pieces if p.kept))
+    _compile_together(slabs[len(finished) :], len(team.devices))
     for slab in slabs[len(finished) :]:
         finished.append(job.run(slab, current))
         current = []
         job.keep(lambda: [])
     return assembled(slabs, finished)
+
+
+def _compile_together(slabs: Sequence[Slab], cores: int) -> None:
+    """XLA compiles mostly on one core, and the summary and the arrays have a program each."""
+    feeders = [*dict.fromkeys(piece.feeder for slab in slabs for piece in slab.pieces)]
+    if len(feeders) > 1:
+        with ThreadPoolExecutor(min(cores, _MOST_COMPILERS)) as pool:
+            [*pool.map(lambda one: one.program.compiled(one.names), feeders[:_COMPILED_AHEAD])]
 
 
 @dataclass
