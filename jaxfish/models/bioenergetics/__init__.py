@@ -11,7 +11,7 @@ __all__ = ["MODEL", "simulate"]
 
 MODEL = Model(
     name="bioenergetics",
-    summary="How much a fish eats to grow as it does, or how it grows on what it eats",
+    summary="How much a fish eats, and how fast it grows",
     references=(
         "Kitchell, J. F., Stewart, D. J. and Weininger, D. 1977. Applications of a bioenergetics "
         "model to yellow perch and walleye. J. Fish. Res. Board Can. 34: 1922-1935.",

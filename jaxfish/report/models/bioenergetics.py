@@ -25,22 +25,30 @@ _USES = {
 
 
 def account(view: RunView) -> tuple[str, list[Section]]:
+    sections = _compared(view) if len(view.scenarios) > 1 else []
+    if view.data.sizes["day"] > 1:  # one day draws no line
+        sections.append(_growth(view))
+        if len(view.scenarios) == 1:
+            sections.append(Section("Food and where it goes", plots=[_diet(view), *_budget(view)]))
+        if (view.data["natural_deaths"] + view.data["fishing_deaths"])[list(view.drawn)].max() > 0:
+            sections.append(_population(view))
+    return _answer(view), [*sections, _species(view)]
+
+
+def _compared(view: RunView) -> list[Section]:
+    shown = {"total_consumption": "Food eaten", "p": "p", "final_weight": "Final weight"}
+    varying = [name for name in shown if not np.allclose(view.data[name], view.data[name][0])]
+    plots = [across_scenarios(view, name, shown[name]) for name in varying]
+    return [Section("Scenarios compared", plots=plots)] if plots else []
+
+
+def _growth(view: RunView) -> Section:
     plots = [
         view.lines("weight", "Weight at the end of each day.", _DAY, "Weight"),
         view.lines("consumption", "Food eaten by one fish each day.", _DAY, "Food a day"),
         view.lines("temperature", "The temperature that the fish experiences.", _DAY, "Water"),
     ]
-    sections = [Section("Growth and feeding", plots=plots)]
-    if len(view.scenarios) == 1:
-        sections.append(Section("Food and where it goes", plots=[_diet(view), *_budget(view)]))
-    else:
-        shown = {"total_consumption": "Food eaten", "p": "p", "final_weight": "Final weight"}
-        varying = [name for name in shown if not np.allclose(view.data[name], view.data[name][0])]
-        plots = [across_scenarios(view, name, shown[name]) for name in varying]
-        sections = [Section("Scenarios compared", plots=plots)] * bool(plots) + sections
-    if (view.data["natural_deaths"] + view.data["fishing_deaths"]).max() > 0:
-        sections.append(_population(view))
-    return _answer(view), [*sections, _species(view)]
+    return Section("Growth and feeding", plots=plots)
 
 
 def _answer(view: RunView) -> str:

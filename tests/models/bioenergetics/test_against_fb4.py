@@ -5,9 +5,12 @@ import pandas as pd
 import pytest
 
 from jaxfish import InputError
+from jaxfish.analysis.inference.compiling import quick_jit
 from jaxfish.contract.parameters import declarations
 from jaxfish.io.tables import read_table
 from jaxfish.models.bioenergetics import MODEL
+from jaxfish.models.bioenergetics.conditions import season
+from jaxfish.models.bioenergetics.growth import at_constant_p, grow
 from jaxfish.models.bioenergetics.shipped import FB4_ROWS, SPECIES
 from jaxfish.models.bioenergetics.species import Species
 from jaxfish.models.bioenergetics.species_table import species_in_row
@@ -63,7 +66,13 @@ def test_population_is_fb4s_without_its_cross_term(shared):
     np.testing.assert_allclose(alive, theirs, rtol=3e-4)
 
 
-def test_every_species_row_runs_as_printed_or_is_refused(table):
+@quick_jit
+def _final_weight(fish):
+    """Growth alone, since each of some twenty sets of equations has to be compiled."""
+    return grow(fish, season(fish), at_constant_p(fish.physiology, fish.feeding.p)).final_mass
+
+
+def test_every_species_row_runs_as_printed_or_is_refused(table, float64):
     days = np.arange(1, 21)
     warmth, bones = np.interp(days, [1, 20], [4, 14]), np.interp(days, [1, 20], [0.03, 0.2])
     lake = MODEL.parameters(
@@ -83,8 +92,8 @@ def test_every_species_row_runs_as_printed_or_is_refused(table):
                 fish.set({})
             continue
         expected = list(reference.weights(fish.physiology, 20, 0.5, warmth, 4000, bones, 4500))
-        found = outputs(fish.set({}), "weight")["weight"]
-        np.testing.assert_allclose(found, expected, rtol=1e-11, err_msg=name)
+        found = _final_weight(MODEL.aligned([fish.set({})])[0])
+        assert float(found) == pytest.approx(expected[-1], rel=1e-11), name
 
 
 @pytest.mark.parametrize(("row", "name"), FB4_ROWS.items())

@@ -62,9 +62,9 @@ def test_fish_fattens_across_a_gap_between_the_lines():
 @given(weights, levels)
 def test_solving_finds_the_p_that_made_the_target(weight, p):
     truth = outputs(FED.replace({"initial_weight": weight, "feeding.p": p}))
-    for fish, name in ((SOLVED, "final_weight"), (EATING, "total_consumption")):
+    for fish, name, wanted in ((SOLVED, "final_weight", ()), (EATING, "total_consumption", ("p",))):
         changes = {"initial_weight": weight, f"feeding.{name}": float(truth[name])}
-        assert outputs(fish.replace(changes))["p"] == pytest.approx(p, rel=1e-10)
+        assert outputs(fish.replace(changes), *wanted)["p"] == pytest.approx(p, rel=1e-10)
 
 
 def test_tiny_target_is_met_relatively():
