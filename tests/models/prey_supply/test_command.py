@@ -4,7 +4,6 @@ import base64
 import re
 import shutil
 
-import jax
 import numpy as np
 import pandas as pd
 import pytest
@@ -14,16 +13,10 @@ from jaxfish.cli import main
 from jaxfish.workflows.reproduce.prey_supply import compare
 from tests.models.prey_supply.surveys import CROP, recovered, study_of
 
-pytestmark = pytest.mark.filterwarnings("ignore::jaxfish.contract.messages.Notice")
-
-
-@pytest.fixture(autouse=True)
-def quick_compilation():
-    """These programs run for a millisecond, so optimising them would be most of the test."""
-    before = jax.config.values["jax_disable_most_optimizations"]
-    jax.config.update("jax_disable_most_optimizations", True)
-    yield
-    jax.config.update("jax_disable_most_optimizations", before)
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::jaxfish.contract.messages.Notice"),
+    pytest.mark.usefixtures("quick_compiles"),
+]
 
 
 def command(*arguments):

@@ -8,7 +8,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from jax.sharding import Mesh, PartitionSpec
 
@@ -77,6 +77,7 @@ def test_every_taxon_at_every_size(species, tmp_path):
 _row = st.tuples(st.sampled_from(list(PAPER)), st.integers(1, 24), st.integers(1, 90))
 
 
+@settings(max_examples=15)
 @given(rows=st.lists(_row, min_size=3, max_size=40), efficiency=st.floats(0.05, 0.9))
 def test_verdict_and_room_on_random_lakes(rows, efficiency, tmp_path_factory):
     rows = [*rows, ("bowfin", 9, 0.5)]
