@@ -31,7 +31,7 @@ def grow(p: Piscivore, key: PRNGKeyArray) -> Outputs:
     def length(fish: _Fish) -> Array:
         return p.length * (fish.heaviest / start) ** (1 / p.length_weight.slope)
 
-    def day(fish: _Fish, today: tuple[Array, Array]) -> tuple[_Fish, tuple[Array, ...]]:
+    def day(fish: _Fish, today: tuple[Array, Array]) -> tuple[_Fish, tuple[Array, Array, Array]]:
         number, temperature = today
         menu = foraging.menu(p, length(fish))
         fish = _fed(p, fish, _meal(p, menu, jax.random.fold_in(key, number)), temperature)
