@@ -43,7 +43,8 @@ def grow(p: Piscivore, key: PRNGKeyArray) -> Outputs:
     axes = {axis for x in jax.tree.leaves((p, key)) for axis in jax.typeof(x).mat.varying}
     none = lax.pcast(jnp.zeros(p.fish), tuple(axes), to="varying")
     first = _Fish(none + start, none + start, none > 0, none)
-    fish, (mean, sd, most) = lax.scan(day, first, inputs)
+    fish, daily = lax.scan(day, first, inputs)
+    mean, sd, most = daily
     wasted = fish.wasted.mean(dtype=float)
     return {
         "length_gain": mean[-1] - p.length,
