@@ -109,9 +109,11 @@ class Checkpoint:
             return dict(np.load(file, allow_pickle=False))
 
     def _write(self, name: str, pieces: list[Arrays], **counts: Any) -> None:
-        arrays = {f"{n}/{key}": x for n, piece in enumerate(pieces) for key, x in piece.items()}
+        stored: dict[str, Any] = counts | {
+            f"{n}/{k}": x for n, piece in enumerate(pieces) for k, x in piece.items()
+        }
         with _whole(self.folder / name) as file:
-            np.savez(file, **(counts | arrays))
+            np.savez(file, **stored)
 
     @contextmanager
     def _reading(self) -> Iterator[None]:

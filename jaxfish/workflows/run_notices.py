@@ -103,7 +103,7 @@ def _lost(statistics: Statistics) -> np.ndarray:
 
 
 def _by_scenario(
-    study: Study, parts: Sequence[Part], name: str, figure: Callable[[Statistics], object]
+    study: Study, parts: Sequence[Part], name: str, figure: Callable[[Statistics], np.ndarray | int]
 ) -> np.ndarray:
     figures = np.zeros(len(study.scenarios))
     for part in parts:

@@ -87,7 +87,8 @@ class Feeder:
         layout = self.program.layout
         passes = np.arange(layout.tiles * self.team.size) % layout.tiles // layout.abreast
         batch = passes[:, None] * layout.steps + np.arange(layout.tile) // layout.lanes
-        for row, replicate, real in placements(layout, *pending.shape, self.team.size):
+        rows, replicates = pending.shape
+        for row, replicate, real in placements(layout, rows, replicates, self.team.size):
             wanted = real & pending[row[:, None], replicate]
             left = np.flatnonzero(np.bincount(batch[wanted]))
             while left.size:

@@ -42,7 +42,8 @@ def grouped(
     if uncertainty is not None:
         medians, columns = uncertainty.medians(), uncertainty.columns
         parameters = [uncertainty.placed(one, i, medians) for i, one in enumerate(parameters)]
-    parameters, groups = model.aligned([*parameters]), []
+    parameters = model.aligned([*parameters])
+    groups: list[Group] = []
     for positions, stacked in stacked_groups(parameters, [tuple(keys) for keys in columns]):
         first = parameters[positions[0]]
         declared = any(model.stochastic(parameters[i]) for i in positions)

@@ -133,7 +133,8 @@ def _figures(
     exists = sums.samples.sum(0) > 0
     unmoved = exists & (~sums.total.any((0, 1)) | (best["all_variance"] <= rounding**2))
     clear = best["variance"] > margin["variance"]  # else there is nothing certain to share out
-    figures, widest = {}, np.where(unmoved | clear | ~exists, 0.0, np.inf)[0]
+    figures: dict[str, np.ndarray] = {}
+    widest = np.where(unmoved | clear | ~exists, 0.0, np.inf)[0]
     for name in ("first_order", "total"):
         index, half = (np.select([unmoved, clear], [0.0, x[name]], np.nan) for x in (best, margin))
         figures |= {name: index, f"{name}_lower": index - half, f"{name}_upper": index + half}
