@@ -15,7 +15,7 @@ def _smooth(p: Larval) -> tuple[Larval, str]:
     if p.foraging == "poisson":
         changes["foraging"] = "moments"
     settings = " and ".join(f'{key} = "{value}"' for key, value in changes.items())
-    said = f"Sampled counts have no gradient, so this uses {settings}, with fixed random numbers."
+    said = f"Sampled counts have no gradient, so gradients use {settings} and fixed random numbers."
     return p.replace(changes), said if changes else ""
 
 

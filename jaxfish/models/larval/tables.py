@@ -85,7 +85,7 @@ def _hatch(table: Table, p: Larval) -> Larval:
         )
     if days[amounts > 0].min() <= 0:
         raise InputError(
-            f"{table.name}: larvae hatch on day {days[amounts > 0].min():g}, before the run starts. "
+            f"{table.name}: larvae hatch on day {days[amounts > 0].min():g}, before day 1. "
             "Move start_date back, or number the days so that no hatch is before day 1."
         )
     if column == table.find("cumulative"):
@@ -118,7 +118,7 @@ def _densities(
             (label,) = map(str, labels.values())
             if _plain(label) not in spelled:
                 raise InputError(
-                    f"{table.name}, row {rows.row_numbers[0]}: '{label}' is not known. "
+                    f"{table.name}, row {rows.row_numbers[0]}: '{label}' is unknown. "
                     f"{suggestion(label, names)} Or declare it under [parameters] as {key}.NAME."
                 )
             parts[spelled[_plain(label)]] = (rows, "density")

@@ -56,7 +56,8 @@ def _answer(years: pd.DataFrame) -> str:
 
     return (
         "With predator density fitted to each year's field mortality, the share of larvae that "
-        f"survive is {' and '.join(map(survival, years.index))}."
+        f"survive is {' and '.join(map(survival, years.index))}. "
+        f"Starvation takes {' and '.join(map(percent, years['starved']))} of them."
     )
 
 

@@ -161,7 +161,7 @@ def _diet(view: RunView, scenario: int) -> Plot:
 
     name = view.name(scenario)
     return Plot(
-        f"Diet with {name}." if name else "Diet.", "Length (mm)", "Share of food by mass (%)", draw
+        f"Diet: {name}." if name else "Diet.", "Length (mm)", "Share of food by mass (%)", draw
     )
 
 

@@ -67,7 +67,10 @@ def _page(papers: dict[str, Comparison], table: pd.DataFrame, references: list[s
         rows = table[table["paper"] == paper].drop(columns="paper")
         sections += [Section(paper, table=rows), *comparison.sections]
     predicted, fitted = _scores(table)
-    answer = f"jaxfish agrees with {predicted} published results that it predicts, and with {fitted} that it was fitted to."
+    answer = (
+        f"jaxfish agrees with {predicted} published results that it predicts, "
+        f"and with {fitted} that it was fitted to."
+    )
     return Page(
         "The published results beside ours", answer, sections, list(dict.fromkeys(references))
     )
