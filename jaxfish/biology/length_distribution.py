@@ -21,6 +21,8 @@ _DENOMINATOR = (
 )  # fmt: skip
 _FARTHEST = 40.0  # SDs; the density underflows before this
 
+_Pair = tuple[Array, Array]
+
 
 class Portion(NamedTuple):
     """The fish in a range of lengths: ∫ f(L) dL and ∫ L f(L) dL over it."""
@@ -54,7 +56,7 @@ def standard_normal(z: Array) -> tuple[Array, Array]:
 
 
 @standard_normal.defjvp
-def _slopes(primals: tuple[Array], tangents: tuple[Array]) -> tuple[tuple[Array, Array], ...]:
+def _slopes(primals: tuple[Array], tangents: tuple[Array]) -> tuple[_Pair, _Pair]:
     (z,), (change,) = primals, tangents
     share, density = standard_normal(z)
     return (share, density), (-density * change, -z * density * change)

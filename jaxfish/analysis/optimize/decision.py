@@ -109,9 +109,9 @@ def _with_slopes(
             failed = sum(jnp.any(outputs[name] != 0) for name in errors if name in outputs)
             return jnp.where(failed, jnp.nan, values)
 
-        batch = min(count, _CACHE_NUMBERS // model.width(parameters))
+        most = min(count, _CACHE_NUMBERS // model.width(parameters))
         # A remainder would compile the model a second time.
-        batch = next((size for size in range(batch, 1, -1) if count % size == 0), None)
+        batch = next((size for size in range(most, 1, -1) if count % size == 0), None)
         values = lax.map(one, (jnp.arange(count), drawn), batch_size=batch)
         # As in a run's summary, a mean leaves out the replicates in which it is undefined.
         defined = jnp.isfinite(values)

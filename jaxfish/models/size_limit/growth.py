@@ -55,7 +55,8 @@ def curve(p: SizeLimit) -> Curve:
     else:
         listed = jnp.asarray(p.length_at_age)
         k, beyond = _beyond_the_table(p, listed)
-        mean, cv = jnp.append(listed, jnp.maximum(beyond, listed[-1])), p.length_sd / listed
+        mean = jnp.append(listed, jnp.maximum(beyond, listed[-1]))
+        cv = jnp.asarray(p.length_sd) / listed
         cv = jnp.append(cv, cv[-1])
     return Curve(mean, cv, p.growth_dependence * jnp.exp(years * jnp.log(k)))
 
@@ -70,12 +71,13 @@ def mass(p: SizeLimit, fish: Portion, typical_length: Array) -> Array:
     return fish.share * weight(p, fish.mean_length(typical_length))
 
 
-def _beyond_the_table(p: SizeLimit, lengths: Array) -> tuple[ArrayLike, Array]:
+def _beyond_the_table(p: SizeLimit, lengths: Array) -> tuple[Array, Array]:
     """Ford's k and the length a year after the last age, from Walford's line unless given."""
     if p.ford is not None:
-        return p.ford.coefficient, ford(lengths[-1], p.ford.asymptote, p.ford.coefficient)
+        k = jnp.asarray(p.ford.coefficient)
+        return k, ford(lengths[-1], p.ford.asymptote, k)
     if len(lengths) == 1:
-        return 1.0, lengths[-1]
+        return jnp.ones(()), lengths[-1]
     this, following = lengths[:-1], lengths[1:]
     spread = this - this.mean()
     variance = spread @ spread

@@ -112,7 +112,8 @@ class SizeLimit(Parameters):
     def ages(self) -> range:
         if self.von_bertalanffy is not None:
             return range(self.first_age, self.von_bertalanffy.last_age + 1)
-        return range(self.first_age, self.first_age + np.shape(self.length_at_age)[-1])
+        assert self.length_at_age is not None
+        return range(self.first_age, self.first_age + self.length_at_age.shape[-1])
 
     def interpret(self, raw: Any, key: str) -> tuple["SizeLimit", Any]:
         """A growth curve takes the place of the lengths that a preset or the defaults list."""

@@ -82,7 +82,7 @@ _in_any_scenario.def_vmap(lambda _, __, flags: (_in_any_scenario(flags.max(0)), 
 
 
 def _weekly_share(amounts: ArrayLike) -> Array:
-    return amounts / (jnp.sum(amounts) * WEEKS_IN_MONTH)
+    return jnp.asarray(amounts) / (jnp.sum(amounts) * WEEKS_IN_MONTH)
 
 
 def _effort(p: SizeLimit) -> Array:
@@ -104,5 +104,5 @@ def _angling(p: SizeLimit, rate: ArrayLike, effort: Array, forbidden: ArrayLike)
     small = annual < _SMALL_RATE
     series = effort * (1 + (1 - effort) * annual / 2 * (1 + (2 - effort) * annual / 3))
     quotient = part_of(annual, effort) / jnp.where(small, 1, annual)
-    capture = rate * jnp.where(small, series, quotient)
+    capture = jnp.where(small, series, quotient) * rate
     return Angling(capture, capture * killed, kept, poached)

@@ -78,8 +78,8 @@ def alike(limits: Sequence[Limit]) -> list[Limit]:
     if len(shapes) < 2:
         return list(limits)
     used = {"minimum"}.union(*(limit.lengths for limit in limits))
-    idle = {name: 0.0 if name == "minimum" else _BEYOND_ANY_FISH for name in used}
-    closed = {"minimum": _BEYOND_ANY_FISH}
+    idle: dict[str, Any] = {name: 0.0 if name == "minimum" else _BEYOND_ANY_FISH for name in used}
+    closed: dict[str, Any] = {"minimum": _BEYOND_ANY_FISH}
     return [Limit(**idle | (closed if x.release_all else x.lengths)) for x in limits]
 
 

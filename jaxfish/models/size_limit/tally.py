@@ -26,7 +26,8 @@ def tally(renewal: Renewal, relative_fish: Array, lengths: Lengths, flows: Flows
     each = {name: (flows[name], flows[f"{name}_by_group"]) for name in _FLOWS}
     each["fish"] = (jnp.ones_like(fish), groups.share)
     each["biomass"] = (weight, weight * mass_shares(p, groups, lengths.mean))
-    each["hooking_deaths"] = tuple(p.release_death * x for x in each["released"])
+    by_age, by_group = each["released"]
+    each["hooking_deaths"] = (p.release_death * by_age, p.release_death * by_group)
     outputs = {}
     for name, (by_age, by_group) in each.items():
         outputs[f"{name}_by_age"] = fish * by_age

@@ -97,7 +97,7 @@ def test_with_no_fishing_each_preset_holds_table_3(speed):
 
 def test_the_equilibrium_is_where_the_thesis_equations_settle():
     p = stock("fast", limit=EVERY_LIMIT, fishing_rate=0.5, cannibalism="0.01 acre")
-    out, (history, (fish, _)) = run(p), plain_path(p, 50)
+    out, (history, (fish, _)) = run(p), plain_path(p, 80)
     np.testing.assert_allclose([out[name] for name in TOTALS], history[-1], rtol=1e-7)
     np.testing.assert_allclose(out["fish_by_age"], fish, rtol=1e-7)
 
