@@ -54,7 +54,7 @@ def with_indigestible(losses: Losses, indigestible: ArrayLike) -> Losses:
     h was measured on prey that were 10% indigestible (Stewart et al. 1983).
     """
     scale = jnp.subtract(1, indigestible) / 0.9
-    undigested = indigestible + scale * (losses.undigested - 0.1)
+    undigested = scale * (losses.undigested - 0.1) + indigestible
     return Losses(undigested, scale * losses.egested, losses.excreted)
 
 
@@ -66,7 +66,7 @@ def budget(
     `fullness` multiplies the shares egested and excreted (Elliott 1976). f is at most 1.
     """
     egested = losses.undigested + losses.egested * fullness[0]
-    egestion = food * jnp.where(egested < 1, egested, 1.0)  # `minimum` has a costly derivative
+    egestion = jnp.where(egested < 1, egested, 1.0) * food  # `minimum` has a costly derivative
     excreted = losses.excreted * fullness[1]
     absorbed = food - egestion
     excretion, digestion = absorbed * excreted, absorbed * sda

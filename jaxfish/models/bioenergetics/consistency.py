@@ -8,7 +8,7 @@ from jaxfish.contract.messages import InputError, listing, notify, suggestion
 from jaxfish.contract.parameters import walk
 from jaxfish.contract.series import Series, on_days_host
 from jaxfish.models.bioenergetics import forms
-from jaxfish.models.bioenergetics.shipped import SPECIES, matching
+from jaxfish.models.bioenergetics.shipped import SPECIES
 
 if TYPE_CHECKING:
     from jaxfish.models.bioenergetics.parameters import Bioenergetics
@@ -23,11 +23,6 @@ def check(fish: "Bioenergetics") -> None:
         raise InputError(
             f"last_day ({fish.last_day}) is before first_day ({fish.first_day}). "
             "For a run into the next year, count on past 365."
-        )
-    if not matching(fish.species, [fish.physiology.name]):
-        raise InputError(
-            f"species is '{fish.species}', but the values under physiology are those of "
-            f"'{fish.physiology.name}'. Delete the physiology table to use the new species' own."
         )
     if fish.physiology.is_blank and fish.table_row is not None:
         forms.check(fish.physiology, "physiology")

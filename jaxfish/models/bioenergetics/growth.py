@@ -7,6 +7,7 @@ E' = E (1 - s) + C - F - U - S - R, with every rate taken at the mass with which
 from collections.abc import Callable
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, ArrayLike
@@ -70,8 +71,7 @@ def grow(fish: Bioenergetics, season: Season, feeder: Feeder) -> Life:
         def living(x: Array) -> Array:
             return jnp.where(starved, 0.0, x)
 
-        budget = metabolism.Budget(*map(living, budget))
-        day = Day(*map(living, (mass, energy, greatest, meal.food)), budget, living(respiration))
+        day = jax.tree.map(living, Day(mass, energy, greatest, meal.food, budget, respiration))
         return (living(left), mass, eaten + day.food), day
 
     mass = jnp.asarray(fish.initial_weight, float)

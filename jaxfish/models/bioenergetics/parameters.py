@@ -115,6 +115,8 @@ class Bioenergetics(Parameters):
     def interpret(self, raw: Any, key: str) -> tuple[Self, Any]:
         """Naming a species brings its physiology, apart from coefficients already changed."""
         name = raw.get("species") if isinstance(raw, Mapping) else None
+        if isinstance(name, str):
+            _refuse_other_species(name, raw.get("physiology"))
         if not isinstance(name, str) or name == self.species:
             return self, raw
         before = self._published(self.species)
@@ -134,3 +136,13 @@ class Bioenergetics(Parameters):
             return self.table_row
         found = matching(name, SPECIES)
         return dataclasses.replace(SPECIES[found[0]] if found else Species(), name=name)
+
+
+def _refuse_other_species(name: str, physiology: Any) -> None:
+    """A stored study spells its physiology out, which would outlast a change of species."""
+    owner = physiology.get("name") if isinstance(physiology, Mapping) else None
+    if isinstance(owner, str) and not matching(name, [owner]):
+        raise InputError(
+            f"species is '{name}', but the values under physiology are those of '{owner}'. "
+            "Delete the physiology table to use the new species' own."
+        )

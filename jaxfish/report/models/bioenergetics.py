@@ -53,6 +53,12 @@ def _growth(view: RunView) -> Section:
 
 def _answer(view: RunView) -> str:
     eaten = view.data["total_consumption"].to_numpy()
+    if len(eaten) > 1 and np.allclose(eaten, eaten[0], rtol=1e-6, atol=0):
+        ends = view.data["final_weight"].to_numpy()
+        low, high = (view.amount("final_weight", int(i), 4) for i in (ends.argmin(), ends.argmax()))
+        span = low if low == high else f"{low} to {high}"
+        amount = view.amount("total_consumption", 0)
+        return f"A fish eats {amount} in every scenario, and ends at {span}."
     if len(eaten) > 1:
         most, least = (
             f"{view.name(i)} ({view.amount('total_consumption', i)}, at {_p(view, i)}, ending at "

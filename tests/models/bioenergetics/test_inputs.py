@@ -129,7 +129,7 @@ def test_species_table_serves_each_scenario_and_the_study_wins(tmp_path):
         ({"species": "Yelow perch (adult)"}, {}, "Did you mean 'Yellow perch (adult)'"),
         ({"species": "Lake trout"}, {}, "species_table"),
         ({"species": "Alewife (adult)"}, {}, "no single energy density"),
-        ({"physiology": {"name": "Walleye (adult)"}}, {}, "those of 'Walleye (adult)'"),
+        ({"species": "Alewife (YOY)", "physiology": {"name": "Pike"}}, {}, "those of 'Pike'"),
         ({"physiology": {"CEQ": 3}}, {}, "CEQ 3 needs CTL, CK1, CK4"),
         ({"physiology": {"CTO": 30}}, {}, "CTO must be below CTM"),
         ({"first_day": 300, "last_day": 60}, {}, "count on past 365"),
