@@ -91,3 +91,9 @@ def test_long_table_keeps_rows_aligned(tmp_path):
 def test_reader_does_not_import_jax():
     script = "import sys, jaxfish.io.tables; sys.exit('jax' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+def test_semicolons_in_notes_above_a_bare_last_row(tmp_path):
+    header = ["date", "site", "weight (g)"]
+    rows = [[date(2016, 3, 25), site, None] for site in ("perch", "x;x", "x;x", None)]
+    assert_holds(read_table(FORMS["clean"](header, rows, tmp_path)), header, rows)

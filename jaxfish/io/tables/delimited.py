@@ -114,7 +114,7 @@ def _only_inside_cells(rows: list[list[str]], by_comma: list[list[str]]) -> bool
     widths = {len(row) for row in by_comma[max(first - 1, 0) :]}
     if first == 0 or len(widths) != 1:
         return False
-    return widths.pop() > 1 and not all(map(looks_like_value, rows[-1]))
+    return widths.pop() > 1 and (len(rows[-1]) == 1 or not all(map(looks_like_value, rows[-1])))
 
 
 def _is_one_column_of_numbers(by_comma: list[list[str]]) -> bool:
