@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import jaxfish
+from jaxfish.analysis.calibration.free import log_prior
 from jaxfish.analysis.measures import continuous
 from jaxfish.contract.model import source_of
 from jaxfish.contract.parameters import walk
@@ -24,8 +25,12 @@ def test_the_preset_sits_at_the_optimum_of_its_study(name, float64):
     plan, preset = plan_of(name), MODEL.parameters(preset="calibrated")
     objective = plan.objective()
     theta = np.array([float(continuous(preset, one.name)[1]) for one in plan.free])
-    # Nothing asks for the gradient, so the compiler drops it.
-    loss = jax.jit(lambda x: objective.problem.negative_log_likelihood(x, objective.data)[0])
+
+    @jax.jit
+    def loss(values):
+        terms = objective.evaluate(values, objective.data, slopes=False).likelihoods
+        return -sum(term.log_density().sum() for term in terms) - log_prior(plan.free, values)
+
     here = float(loss(theta))
     for one, step in zip(plan.free, np.diag(0.03 * theta), strict=True):
         assert min(float(loss(theta + step)), float(loss(theta - step))) > here, one.name

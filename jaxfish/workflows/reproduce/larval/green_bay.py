@@ -22,9 +22,10 @@ _SLOW = (
     "The preset already grows too slowly on Green Bay's prey in chapter 3, and the series of "
     "temperature and prey are rebuilt from the text."
 )
-_DEADLY = (
-    "Our larvae grow too slowly to escape predators, and many starve on the sparse early prey."
-)
+_DEADLY = {
+    "constant": "Our larvae grow too slowly to escape predators, and many starve early on.",
+    "variable": "As under constant predation, and we assume that the alewife stay once they come.",
+}
 
 
 def compare() -> Comparison:
@@ -59,7 +60,7 @@ def _mortality(data: xr.Dataset) -> Iterator[Row]:
                 float(mortality.sel(scenario=predation, year=year)),
                 unit="1/day",
                 rounding=0.005,
-                reason=_DEADLY,
+                reason=_DEADLY[predation],
             )
     gap = mortality.sel(year="1999") - mortality.sel(year="1998")
     constant, variable = gap.sel(scenario=["constant", "variable"]).to_numpy()
@@ -77,13 +78,13 @@ def _hatch_dates(data: xr.Dataset) -> Iterator[Row]:
     yield finding(
         "Chapter 4: survivors' hatch dates in 1998 and 1999, under constant predation",
         "late hatchers are favoured in both",
-        f"{constant[0]:+.1f} and {constant[1]:+.1f} days from the cohort's",
+        f"shifted by {constant[0]:+.1f} and {constant[1]:+.1f} days",
         bool((constant > 0).all()),
     )
     yield finding(
         "Chapter 4: the same under variable predation",
         "late hatchers are favoured in 1998, and less in 1999",
-        f"{variable[0]:+.1f} and {variable[1]:+.1f} days",
+        f"shifted by {variable[0]:+.1f} and {variable[1]:+.1f} days",
         variable[0] > max(variable[1], 0),
         reason="Early hatchers starve on the sparse prey of the rebuilt spring of 1999.",
     )

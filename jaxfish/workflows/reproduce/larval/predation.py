@@ -21,8 +21,8 @@ from jaxfish.workflows.reproduce.larval.experiment import (
 _SPECIES = ["alewife", "yellow perch", "white perch"]
 _GROWTH = {"0.02": "2% a day", "0.04": "4% a day"}
 _SPECIES_APART = (
-    "Our predators differ more than the source's did. The scale of the alewife's attack "
-    "probability is not printed, and the one that we assume is probably too low."
+    "Our predators differ more than the source's did, and the means over them are raised by the "
+    "alewife. The scale of its attack probability is not printed, and ours is probably too low."
 )
 _GAP = (
     "Predators of the fitted length catch larvae of all these sizes almost equally well. The "
@@ -88,13 +88,13 @@ def _hatch_dates(season: xr.Dataset) -> Iterator[Row]:
     yield finding(
         "Chapter 2: survivors' hatch dates under size-blind mortality",
         "late hatchers are favoured",
-        f"{blind:+.1f} days from the cohort's",
+        f"shifted by {blind:+.1f} days",
         blind > 0,
     )
     yield finding(
         "Chapter 2: the same with alewife, at 2% and at 4% growth",
         "nearer to size-blind at 2%, and to the cohort's at 4%",
-        f"{slow:+.1f} and {fast:+.1f} days",
+        f"shifted by {slow:+.1f} and {fast:+.1f} days",
         slow > blind / 2 > abs(fast),
     )
 
