@@ -173,7 +173,7 @@ def main(larvae: int = 2000, data_sets: int = 3, limit: float = 30, cpu_time: bo
     clock, objective = time.process_time if cpu_time else time.perf_counter, objective_of(larvae)
 
     @jax.jit
-    def values(theta: jax.Array, data: Data) -> tuple[jax.Array, list[jax.Array]]:
+    def values(theta: jax.Array, data: Data) -> tuple[Any, list[jax.Array]]:
         terms = objective.evaluate(theta, data, slopes=False).likelihoods
         return -sum(term.log_density().sum() for term in terms), [t.fitted() for t in terms]
 

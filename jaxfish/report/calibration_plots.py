@@ -2,7 +2,7 @@
 
 import itertools
 import textwrap
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 _MOST_OVERLAID = 4
 _MOST_NAMED = 30
 _ENDS = ("lower", "upper")
-_GUIDE = {"color": "#8b98a5", "linewidth": 0.8, "zorder": 0}
+_GUIDE: dict[str, Any] = {"color": "#8b98a5", "linewidth": 0.8, "zorder": 0}
 
 
 def against_data(rows: pd.DataFrame) -> list[Plot]:
@@ -53,7 +53,7 @@ def _along(lines: list[tuple[str, pd.DataFrame]], along: str) -> Plot:
         for (name, rows), colour in zip(lines, COLOURS, strict=False):
             rows = rows.sort_values(along)
             axes.plot(rows[along], rows["fitted"], color=colour, label=name)
-            style = {"color": colour, "markersize": 4, "elinewidth": 0.8}
+            style: dict[str, Any] = {"color": colour, "markersize": 4, "elinewidth": 0.8}
             axes.errorbar(rows[along], rows["observed"], _reach(rows), fmt="o", **style)
         if all((rows[along] % 1 == 0).all() for _, rows in lines):
             axes.locator_params("x", integer=True)
@@ -65,7 +65,7 @@ def _along(lines: list[tuple[str, pd.DataFrame]], along: str) -> Plot:
 def _by_name(rows: pd.DataFrame, names: pd.Series) -> Plot:
     def draw(axes: "Axes") -> None:
         position = np.arange(len(rows))
-        style = {"color": COLOURS[6], "capsize": 3, "label": "observed"}
+        style: dict[str, Any] = {"color": COLOURS[6], "capsize": 3, "label": "observed"}
         axes.errorbar(rows["observed"], position, xerr=_reach(rows), fmt="o", **style)
         axes.plot(rows["fitted"], position + 0.18, "D", color=COLOURS[0], label="fitted")
         _name_rows(axes, names.tolist())

@@ -3,10 +3,11 @@
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from jax import Array
+from jax.typing import ArrayLike
 
 from jaxfish.analysis import inference
 
@@ -27,7 +28,8 @@ _SCATTERED: dict[str, Any] = {
 }
 
 
-class Observation(NamedTuple):
+@dataclass(frozen=True)
+class Observation:
     """One number seen in one scenario.
 
     Attributes:
@@ -103,7 +105,7 @@ class Term:
         return np.broadcast_to(laid_out, used.shape)[used][np.argsort(self.layout[used])]
 
     def likelihood(
-        self, observed: Array, predicted: Array, dispersion: Array | None
+        self, observed: ArrayLike, predicted: Array, dispersion: Array | None
     ) -> inference.Likelihood:
         """The likelihood of `observed`, in `layout`, given the output for each row."""
         expected = (predicted * self.column("effort"))[self.layout]

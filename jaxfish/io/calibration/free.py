@@ -134,7 +134,7 @@ def _range(
     study: Study, factors: Mapping[str, float], unit: str, separate: bool
 ) -> tuple[float, float]:
     """The values, in `unit`, for which the key and those tied to it all stay in their ranges."""
-    limits = []
+    limits: list[list[float]] = []
     for key, factor in factors.items():
         kind = _kind(study, key, separate)
         what = f"calibrate.free.{next(iter(factors))}" + (f", which ties {key}," * bool(limits))

@@ -104,7 +104,7 @@ def _value(likelihood: str, target: Target, raw: Any, key: str) -> float:
 
 def _scatter(likelihood: str, target: Target, given: Mapping[str, Any], key: str) -> float | None:
     name = SCATTER[likelihood]
-    if name not in given:
+    if name is None or name not in given:
         return None
     if likelihood == "normal":
         return difference(target.kind, given[name], f"{key}: sd")

@@ -74,7 +74,8 @@ class Outputs:
         signature = structure, tuple(map(np.shape, leaves))
         if signature not in self._shapes:
             self._shapes[signature] = output_shapes(self._model, parameters)
-        labelled, targets = self._model.coordinates(parameters, self._system), {}
+        labelled = self._model.coordinates(parameters, self._system)
+        targets: dict[str, Target] = {}
         for name, shape in self._shapes[signature].items():
             output = self._model.outputs.get(name, Output())
             dims = output.dims or [f"{name}_{i}" for i in range(len(shape))]
