@@ -1,59 +1,92 @@
-"""exp and log for inner loops. In float64 on a CPU they are 2 to 3 times as fast as XLA's own."""
+"""Faster float64 `log` and `exp`, on which the models' inner loops spend most of their time.
 
-import functools
+On a CPU, XLA's logarithm calls the C library for each element, and its exponential takes twice
+as long as this one. Both functions end on a division, which keeps XLA from computing them again
+for each use of the result.
+
+JAX drops a custom derivative when it linearises a scan, so second derivatives go through the code
+as written. Bits have no derivative, and may therefore only choose the power of 2.
+"""
+
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array, lax
+from jax import lax
+from jaxtyping import Array
 
-_FRACTION_BITS = np.uint64(52)
-_BIAS = 1023
-# Whole numbers added to this appear in its lowest bits.
-_WHOLE = np.float64(2.0**52)
-_ONE, _ROOT_HALF = np.array([1.0, math.sqrt(0.5)]).view(np.uint64)
+_ROOT_HALF = np.float64(math.sqrt(0.5)).view(np.uint64)
+_ONE = np.float64(1).view(np.uint64)
+_TWO_TO_52 = np.float64(2**52).view(np.uint64)
+_SHIFT = np.uint64(52)
+_DEGREE = 8  # its error, below 1e-16, is less than that of rounding
+
+
+def _pade() -> tuple[list[float], list[float]]:
+    """Coefficients, lowest first, of the Padé approximant P / Q of ln(1 + f) / f."""
+    n = _DEGREE
+    below = [
+        Fraction(math.comb(n, i) * math.comb(2 * n - i, n), math.comb(2 * n, n))
+        for i in range(n + 1)
+    ]
+    above = [sum(below[j] * (-1) ** (i - j) / (i - j + 1) for j in range(i + 1)) for i in range(n)]
+    return list(map(float, above)), list(map(float, below))
+
+
+_ABOVE, _BELOW = _pade()
+# exp(r) is P(r) / P(-r) to 2e-19 for |r| up to ln(2) / 2.
+_EXP = [math.comb(6, i) / math.perm(12, i) for i in range(7)]
+
+
+@jax.custom_jvp
+@jax.jit
+def log(x: Array) -> Array:
+    """ln x for x from 1e-300 to 1e300, to about 15 digits.
+
+    With x = 2^k (1 + f) and 1 + f between √½ and √2, ln x = k ln 2 + f P(f) / Q(f).
+    """
+    if x.dtype != jnp.float64:
+        return jnp.log(x)
+    biased = (lax.bitcast_convert_type(x, jnp.uint64) + (_ONE - _ROOT_HALF)) >> _SHIFT
+    # AVX2 cannot convert 64-bit integers, so the exponent becomes the low bits of 2^52.
+    k = lax.bitcast_convert_type(biased | _TWO_TO_52, x.dtype) - (2.0**52 + 1023)
+    f = x * lax.bitcast_convert_type((np.uint64(2 * 1023) - biased) << _SHIFT, x.dtype) - 1
+    below = polynomial(_BELOW, f)
+    return (k * math.log(2) * below + f * polynomial(_ABOVE, f)) / below
+
+
+@jax.custom_jvp
+@jax.jit
+def exp(x: Array) -> Array:
+    """e^x for x up to 709, to about 16 digits less those of x: 2^k exp(r), for x = k ln 2 + r."""
+    if x.dtype != jnp.float64:
+        return jnp.exp(x)
+    x = jnp.clip(x, -709, 709)  # at the lower end k is -1023, whose bits are those of 0
+    k = lax.round(x * (1 / math.log(2)), lax.RoundingMethod.TO_NEAREST_EVEN)
+    r = x - k * math.log(2)
+    exponent = lax.bitcast_convert_type(k + (2.0**52 + 1023), jnp.uint64) << _SHIFT
+    even, odd = polynomial(_EXP[::2], r * r), r * polynomial(_EXP[1::2], r * r)
+    return lax.bitcast_convert_type(exponent, x.dtype) * (even + odd) / (even - odd)
 
 
 def polynomial(coefficients: Sequence[float], x: Array) -> Array:
-    """By Horner's rule, highest power first."""
-    first, second, *rest = coefficients
-    return functools.reduce(lambda total, c: total * x + c, rest, first * x + second)
+    """Lowest power first, by Estrin's scheme, which lets the processor overlap its work."""
+    terms: list = list(coefficients)
+    while len(terms) > 1:
+        pairs = [low + high * x for low, high in zip(terms[::2], terms[1::2], strict=False)]
+        terms, x = pairs + terms[2 * len(pairs) :], x * x
+    return terms[0]
 
 
-@jax.custom_jvp
-def exp(x: Array) -> Array:
-    """2^k e^r for x up to 709, with e^r from its (6, 6) Padé approximant."""
-    if x.dtype != jnp.float64:
-        return jnp.exp(x)
-    x = jnp.maximum(x, -709.0)  # k is then -1023, whose bits are those of 0
-    k = lax.round(x * (1 / math.log(2)), lax.RoundingMethod.TO_NEAREST_EVEN)
-    r = x - k * math.log(2)
-    even = polynomial((1 / 665280, 1 / 792, 5 / 44, 1), r * r)
-    odd = polynomial((1 / 15840, 1 / 66, 1 / 2), r * r) * r
-    return _float(_bits(k + (_WHOLE + _BIAS)) << _FRACTION_BITS) * (even + odd) / (even - odd)
+@log.defjvp
+def _log_jvp(primals: tuple[Array], tangents: tuple[Array]) -> tuple[Array, Array]:
+    return log(primals[0]), tangents[0] / primals[0]
 
 
-@jax.custom_jvp
-def log(x: Array) -> Array:
-    """k ln 2 + 2 artanh((m - 1) / (m + 1)) for finite x = 2^k m above 0, with m near 1."""
-    if x.dtype != jnp.float64:
-        return jnp.log(x)
-    biased = (_bits(x) + (_ONE - _ROOT_HALF)) >> _FRACTION_BITS
-    m = _float(_bits(x) - (biased << _FRACTION_BITS) + _ONE)
-    k = _float(biased | _WHOLE.view(np.uint64)) - (_WHOLE + _BIAS)
-    s = (m - 1) / (m + 1)
-    return k * math.log(2) + s * polynomial([2 / n for n in range(19, 0, -2)], s * s)
-
-
-exp.defjvps(lambda tangent, value, _: tangent * value)
-log.defjvps(lambda tangent, _, x: tangent / x)
-
-
-def _bits(x: Array) -> Array:
-    return lax.bitcast_convert_type(x, jnp.uint64)
-
-
-def _float(bits: Array) -> Array:
-    return lax.bitcast_convert_type(bits, jnp.float64)
+@exp.defjvp
+def _exp_jvp(primals: tuple[Array], tangents: tuple[Array]) -> tuple[Array, Array]:
+    value = exp(primals[0])
+    return value, tangents[0] * value

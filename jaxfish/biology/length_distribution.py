@@ -50,7 +50,8 @@ def longer_than(edge: ArrayLike, mean: ArrayLike, sd: ArrayLike) -> Portion:
 def standard_normal(z: Array) -> tuple[Array, Array]:
     """The upper tail Q(z), to 1e-15, and the density φ(z). Unlike `erfc`, this vectorises."""
     bell, distance = exp(-0.5 * z * z), jnp.minimum(jnp.abs(z), _FARTHEST)
-    top, bottom = bell * polynomial(_NUMERATOR, distance), polynomial(_DENOMINATOR, distance)
+    top = bell * polynomial(_NUMERATOR[::-1], distance)
+    bottom = polynomial(_DENOMINATOR[::-1], distance)
     # XLA repeats all but divisions for each use of a result, so the division comes last.
     return jnp.where(z > 0, top, bottom - top) / bottom, bell * (1 / math.sqrt(2 * math.pi))
 

@@ -1,9 +1,12 @@
 """The one contract between models and analyses."""
 
+import functools
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar, cast
 
+import jax
+import numpy as np
 from jaxtyping import Array, PRNGKeyArray
 
 from jaxfish.contract import units
@@ -12,6 +15,7 @@ from jaxfish.contract.parameters import applied
 from jaxfish.contract.tables import TableInput
 
 Outputs = dict[str, Array]
+Simulate = TypeVar("Simulate", bound=Callable[..., Outputs])
 
 
 @dataclass(frozen=True)
@@ -125,6 +129,19 @@ class Model:
     def parameters(self, values: Mapping[str, Any] | None = None, preset: str | None = None) -> Any:
         """Checked parameters: the defaults, then a preset, then `values` written as in a study."""
         return preset_parameters(self, preset).set(values or {})
+
+
+def compiled(simulate: Simulate) -> Simulate:
+    """`jax.jit` for a model's `simulate`, safe to call in float32 and then in float64."""
+    jitted = jax.jit(simulate)
+
+    @functools.wraps(simulate)
+    def on_copies(parameters: Any, *arguments: Any, **keywords: Any) -> Outputs:
+        # JAX remembers a NumPy array at the precision in which a traced function first met it.
+        copies = jax.tree.map(lambda x: x.copy() if type(x) is np.ndarray else x, parameters)
+        return jitted(copies, *arguments, **keywords)
+
+    return cast(Simulate, on_copies)
 
 
 def preset_parameters(model: Model, preset: str | None) -> Any:

@@ -3,7 +3,7 @@
 import jax.numpy as jnp
 from jaxtyping import Array, PRNGKeyArray
 
-from jaxfish.contract.model import Outputs
+from jaxfish.contract.model import Outputs, compiled
 from jaxfish.contract.series import Series
 from jaxfish.models.bioenergetics import flags, growth
 from jaxfish.models.bioenergetics.conditions import Season, season
@@ -14,6 +14,7 @@ from jaxfish.models.bioenergetics.solve import solve
 from jaxfish.models.bioenergetics.varying import varying_as
 
 
+@compiled
 def simulate(parameters: Bioenergetics, key: PRNGKeyArray | None = None) -> Outputs:
     """The outputs that `MODEL.outputs` describes. Nothing is random, so `key` is not used."""
     fish, year = parameters, season(parameters)

@@ -9,7 +9,7 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, PRNGKeyArray
 
-from jaxfish.contract.model import Outputs
+from jaxfish.contract.model import Outputs, compiled
 from jaxfish.models.larval import cohort, day, rates, tally
 from jaxfish.models.larval.catch_curve import catch_curve_mortality
 from jaxfish.models.larval.habitat import habitat
@@ -18,7 +18,7 @@ from jaxfish.models.larval.parameters import Larval
 Sums = TypeVar("Sums", tally.Fates, tally.Diary)
 
 
-@jax.jit
+@compiled
 def simulate(parameters: Larval, key: PRNGKeyArray) -> Outputs:
     """Follow one cohort. `jaxfish describe larval` lists the outputs and their units.
 

@@ -2,7 +2,7 @@
 
 from jaxtyping import PRNGKeyArray
 
-from jaxfish.contract.model import Model, Outputs
+from jaxfish.contract.model import Model, Outputs, compiled
 from jaxfish.models.overwinter import estimates, outputs
 from jaxfish.models.overwinter.forecast import CURVE_POINTS, forecast
 from jaxfish.models.overwinter.parameters import Overwinter
@@ -11,8 +11,10 @@ from jaxfish.models.overwinter.tables import TABLES
 __all__ = ["MODEL", "simulate"]
 
 
-def simulate(p: Overwinter, key: PRNGKeyArray | None = None) -> Outputs:
+@compiled
+def simulate(parameters: Overwinter, key: PRNGKeyArray | None = None) -> Outputs:
     """Consumption from a pond, stomachs or tanks, or else the forecast. Nothing is random."""
+    p = parameters
     if p.pond is not None:
         return estimates.from_pond(p.pond, p.method)
     if p.stomachs is not None:

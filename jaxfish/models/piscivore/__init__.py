@@ -2,7 +2,7 @@
 
 from jaxtyping import PRNGKeyArray
 
-from jaxfish.contract.model import Model, Outputs, Preset
+from jaxfish.contract.model import Model, Outputs, Preset, compiled
 from jaxfish.models.piscivore import outputs
 from jaxfish.models.piscivore.growth import grow
 from jaxfish.models.piscivore.parameters import Piscivore
@@ -12,9 +12,10 @@ from jaxfish.models.piscivore.tables import TABLES
 __all__ = ["MODEL", "simulate"]
 
 
-def simulate(p: Piscivore, key: PRNGKeyArray) -> Outputs:
+@compiled
+def simulate(parameters: Piscivore, key: PRNGKeyArray) -> Outputs:
     """The daily catch at the starting length, and the growth of one group of fish."""
-    return response(p) | (grow(p, key) if p.growth else {})
+    return response(parameters) | (grow(parameters, key) if parameters.growth else {})
 
 
 def _smooth(p: Piscivore) -> tuple[Piscivore, str]:

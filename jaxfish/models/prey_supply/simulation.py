@@ -10,7 +10,7 @@ from jax.scipy.special import erfinv
 from jaxtyping import Array, Float, PRNGKeyArray
 
 from jaxfish.biology.prey_availability import available_share, required_ratio, stocking_room
-from jaxfish.contract.model import Outputs
+from jaxfish.contract.model import Outputs, compiled
 from jaxfish.models.prey_supply import outputs
 from jaxfish.models.prey_supply.crop import (
     MARGIN,
@@ -25,9 +25,10 @@ from jaxfish.models.prey_supply.parameters import LARGEST_PREDATOR, PreySupply
 from jaxfish.models.prey_supply.survey import LONGEST
 
 
-def simulate(p: PreySupply, key: PRNGKeyArray) -> Outputs:
-    """The verdict on one survey. The key matters only where `p.uncertainty` varies something."""
-    return prepare(p)(key)
+@compiled
+def simulate(parameters: PreySupply, key: PRNGKeyArray) -> Outputs:
+    """The verdict on one survey. The key matters only where `uncertainty` varies something."""
+    return prepare(parameters)(key)
 
 
 def prepare(p: PreySupply) -> Callable[[PRNGKeyArray], Outputs]:

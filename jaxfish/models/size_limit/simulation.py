@@ -5,7 +5,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jaxtyping import PRNGKeyArray
 
-from jaxfish.contract.model import Outputs
+from jaxfish.contract.model import Outputs, compiled
 from jaxfish.models.size_limit.equilibrium import equilibrium, per_recruit
 from jaxfish.models.size_limit.fishery import Fishery
 from jaxfish.models.size_limit.outputs import BY_YEAR, COLLAPSE, years_followed
@@ -14,16 +14,13 @@ from jaxfish.models.size_limit.renewal import FEWEST_EGGS, Parents, Renewal, sur
 from jaxfish.models.size_limit.tally import tally
 
 
+@compiled
 def simulate(parameters: SizeLimit, key: PRNGKeyArray) -> Outputs:
     """A year of the fishery: at equilibrium, or the last of `years`. Lengths in mm, weights in kg.
 
     `key` matters only with `recruitment_sd`.
     """
-    return _simulate(_as_arrays(parameters), key)
-
-
-@jax.jit
-def _simulate(p: SizeLimit, key: PRNGKeyArray) -> Outputs:
+    p = _as_arrays(parameters)
     fishery = Fishery.of(p)
     renewal = Renewal.of(fishery)
     if p.years is None:

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from jax.sharding import Mesh, PartitionSpec
 
 from jaxfish.analysis.inference.compiling import quick_jit
-from jaxfish.models.bioenergetics import MODEL, elementary, simulate
+from jaxfish.biology import elementary
+from jaxfish.models.bioenergetics import MODEL, simulate
 from jaxfish.models.bioenergetics.flags import FLAGS
 from tests.models.bioenergetics.running import by_day, loaded, outputs
 
