@@ -64,6 +64,17 @@ def test_noise_is_kept_apart_from_the_effects_of_parameters():
     assert any("runs have no half" in notice for notice in result.notices)
 
 
+def test_an_output_lost_in_noise_is_reported_and_does_not_prolong_the_run():
+    def simulate(p, key):
+        return {"clear": p.level, "faint": (1 + p.level) * jax.random.normal(key)}
+
+    study = {"model": jaxfish.Model("faint", Pond(), simulate), "uncertain": {"level": UNIT}}
+    result = jaxfish.sensitivity(study)
+    assert int(result.data["samples"][0]) == 1_024
+    assert figures(result).loc[("clear", "level"), "total"] == pytest.approx(1, abs=0.02)
+    assert any("faint" in notice and "Raise samples" in notice for notice in result.notices)
+
+
 def test_morris_finds_the_slopes_of_a_plane_beneath_noise():
     table = figures(jaxfish.sensitivity(MIXED_STUDY | {"sensitivity": {"samples": 800}}, "morris"))
     beta, level, share = (row for _, row in table.loc["y"].iterrows())

@@ -62,7 +62,8 @@ def sobol(
     sums, taken = _sums(values - centre), ROUND
     while True:
         figures, margins = _figures(sums, weights, response.rounding * np.abs(centre))
-        if margins.max() <= effort.tolerance or taken >= effort.most:
+        pursued = _within_reach(margins, taken) if effort == NOISY else margins
+        if pursued.max() <= effort.tolerance or taken >= effort.most:
             break
         for start in range(taken, 2 * taken, ROUND):
             sums = _Sums(*map(np.add, sums, _sums(_round(response, sequences, start) - centre)))
@@ -71,6 +72,12 @@ def sobol(
     if response.repeats == 1:
         del figures["noise_share"]
     return Findings([*response.factors], response.outputs, figures, taken, response.runs)
+
+
+def _within_reach(margins: np.ndarray, taken: int) -> np.ndarray:
+    """Noise falls as 1 ÷ √n. A lesser output that would still be too wide is not worth the wait."""
+    reachable = margins * np.sqrt(taken / NOISY.most) <= NOISY.tolerance
+    return np.append(margins[reachable], margins[0])
 
 
 def _round(response: Response, sequences: list, start: int) -> np.ndarray:
