@@ -97,3 +97,8 @@ def test_semicolons_in_notes_above_a_bare_last_row(tmp_path):
     header = ["date", "site", "weight (g)"]
     rows = [[date(2016, 3, 25), site, None] for site in ("perch", "x;x", "x;x", None)]
     assert_holds(read_table(FORMS["clean"](header, rows, tmp_path)), header, rows)
+
+
+def test_tabs_in_the_cells_of_a_semicolon_file(tmp_path):
+    header, rows = ["date", "site"], [[date(2016, 3, 25), "north\tbay"]] * 3
+    assert_holds(read_table(FORMS["semicolons"](header, rows, tmp_path)), header, rows)

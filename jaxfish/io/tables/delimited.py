@@ -37,7 +37,7 @@ class DelimitedText:
             line.startswith('"') for line in sample.strip().splitlines()[-2:]
         )
         if '" ' in text and self.delimiter != " ":
-            text = re.sub(rf'" +(?=[{re.escape(self.delimiter)}\r\n]|$)', '"', text)
+            text = _without_spaces_after_quoted_cells(text, self.delimiter)
         self._data = text.encode(errors="replace")  # StringIO would take four bytes a character
 
     def __iter__(self) -> Iterator[Row]:
@@ -76,12 +76,18 @@ class DelimitedText:
                 )
 
 
+def _without_spaces_after_quoted_cells(text: str, delimiter: str) -> str:
+    ends = rf"{re.escape(delimiter)}\r\n"
+    return re.sub(rf'(?<![^{ends}])( *+"(?:[^"]++|"")*+")(?: +(?=[{ends}]|$))?', r"\1", text)
+
+
 def _find_delimiter(sample: str) -> str:
-    by_comma = _split(sample, ",")
+    splits = {delimiter: _split(sample, delimiter) for delimiter in "\t;|,"}
+    by_comma = splits[","]
     # Commas also occur in numbers and prose, so a rarer delimiter that fits is believed first.
     for delimiter in "\t;|":
-        rows = _split(sample, delimiter)
-        if _mostly_split(rows) and not _only_inside_cells(rows, by_comma):
+        rows = splits[delimiter]
+        if _mostly_split(rows) and not any(_only_inside_cells(rows, r) for r in splits.values()):
             return delimiter
     if _is_one_column_of_numbers(by_comma):
         return "\t"
@@ -108,13 +114,17 @@ def _mostly_split(rows: list[list[str]]) -> bool:
     return sum(table) >= min(2, len(rows)) and sum(table) > len(table) / 2
 
 
-def _only_inside_cells(rows: list[list[str]], by_comma: list[list[str]]) -> bool:
-    """Whether commas also fit the line above, as when a column of notes holds semicolons."""
-    first = next(index for index, row in enumerate(rows) if len(row) > 1)
-    widths = {len(row) for row in by_comma[max(first - 1, 0) :]}
-    if first == 0 or len(widths) != 1:
+def _only_inside_cells(rows: list[list[str]], rival: list[list[str]]) -> bool:
+    """Whether a rival split also fits the line above, as when notes hold semicolons."""
+    split = [index for index, row in enumerate(rows) if len(row) > 1]
+    first = split[0]
+    if not 0 < first < len(rival) or len(rival[first - 1]) == 1:
         return False
-    return widths.pop() > 1 and (len(rows[-1]) == 1 or not all(map(looks_like_value, rows[-1])))
+    # The first line that this delimiter splits would be the header, so it can hold no values.
+    if any(map(looks_like_value, rival[first])) and not any(map(looks_like_value, rows[first])):
+        return True
+    widths = {len(row) for row in rival[first - 1 : split[-1] + 1]}
+    return len(widths) == 1 and (len(rows[-1]) == 1 or not all(map(looks_like_value, rows[-1])))
 
 
 def _is_one_column_of_numbers(by_comma: list[list[str]]) -> bool:

@@ -14,6 +14,7 @@ from jaxfish.io.tables.layout import Grid
 from jaxfish.io.tables.numbers import NumberReadings, decimal_from_cells
 
 _USUAL_DECIMAL = {",": ".", ";": ","}
+_NAMED_MONTH = re.compile(r"\d{1,2}\W*[A-Za-z]{3}")
 _DOTTED_DATE = re.compile(r"\d\d?\. ?\d\d?\. ?\d{4}")
 _DATE_PROBE = 50
 
@@ -111,6 +112,12 @@ class Source:
             notify(
                 f"{self.cite(column, row)} is read as {readings.values['day-first'][code]}, as is "
                 'usual for dates with dots. If the month is first, set date_order = "month-first".'
+            )
+            return "day-first"
+        if orders[0] == "day-first" and all(map(_NAMED_MONTH.match, spellings)):
+            notify(
+                f"{self.cite(column, row)} is read as {readings.values['day-first'][code]}, as "
+                'spreadsheets write it. If the year is first, set date_order = "year-first".'
             )
             return "day-first"
         choices = " or ".join(
