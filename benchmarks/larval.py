@@ -81,7 +81,7 @@ def gradient_cost(p: Any) -> None:
         p = jax.device_put(p.set({"mortality": "expected"}))
         forward, both = jax.jit(survival), jax.jit(jax.value_and_grad(survival))
         calls = {"forward": forward, "gradient": both}
-        timings = race({n: lambda f=f: jax.block_until_ready(f(p)) for n, f in calls.items()}, 15)  # type: ignore[misc]
+        timings = race({n: lambda f=f: jax.block_until_ready(f(p)) for n, f in calls.items()}, 15)
     run, gradient = (timing.seconds for timing in timings.values())
     print(
         f"Gradient for all {len(jax.tree.leaves(p))} parameters, float64: {1e3 * gradient:.1f} ms, "

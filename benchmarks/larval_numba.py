@@ -80,9 +80,11 @@ def _uniforms(state: Any) -> tuple[Any, Any, Any]:
     return state, (F(high) + F(0.5)) * F(2.0**-23), (F(low) + F(0.5)) * F(2.0**-23)
 
 
-@numba.extending.intrinsic
-def _set_bits(context: Any, x: Any) -> Any:
+def _count_bits(context: Any, x: Any) -> Any:
     return x(x), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
+
+
+_set_bits: Any = numba.extending.intrinsic(_count_bits)
 
 
 @_inline

@@ -21,7 +21,8 @@ def pages() -> dict[str, str]:
 
 def _page(name: str) -> str:
     tables = description(models.get_model(name))
-    intro = f"# `{name}` reference\n\nGenerated from the declarations. The [model's page](../models/{name}.md) explains it.\n"
+    intro = f"# `{name}` reference\n\nGenerated from the declarations. "
+    intro += f"The [model's page](../models/{name}.md) explains it.\n"
     return intro + "".join(
         f"\n## {heading}\n\n{_markdown(table)}" for heading, table in tables.items()
     )

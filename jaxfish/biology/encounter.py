@@ -8,12 +8,12 @@ RADIANS_PER_MINUTE = 0.000291
 
 def acuity_angle(length: Array, intercept: ArrayLike, slope: ArrayLike) -> Array:
     """The smallest angle seen, in radians: 10^(intercept + slope log10 L) minutes of arc."""
-    return jnp.power(10.0, intercept + slope * jnp.log10(length)) * RADIANS_PER_MINUTE
+    return RADIANS_PER_MINUTE * jnp.power(10.0, jnp.log10(length) * slope + intercept)
 
 
 def reactive_distance(prey_length: ArrayLike, angle: Array) -> Array:
     """Where prey just fills the angle: PL / (2 tan(a/2)) (Breck and Gitter 1983)."""
-    return prey_length / (2 * jnp.tan(angle / 2))
+    return jnp.divide(prey_length, 2 * jnp.tan(angle / 2))
 
 
 def swept_volume(radius: Array, speed: Array, other_speed: Array) -> Array:

@@ -33,7 +33,8 @@ _SPELLINGS = (
     (r"^ ?/", "1/"),
     (r'^"$', "in"),
     (r"\b(?:ac|Acres?|ACRES?)\b", "acre"),
-    (r"\b(?:M[Mm]|C[Mm]|I[Nn]|K[Gg]|L[Bb][Ss]?|O[Zz]|FT|HA|G|Inch(?:es)?|INCH(?:ES)?|Grams?|Days?)\b", None),
+    (r"\b(?:M[Mm]|C[Mm]|I[Nn]|K[Gg]|L[Bb][Ss]?|O[Zz]|FT|HA|G)\b", None),
+    (r"(?i)\b(?:inch(?:es)?|grams?|days?)\b", None),
 )
 
 

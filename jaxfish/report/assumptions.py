@@ -8,6 +8,7 @@ import pandas as pd
 
 from jaxfish.contract import units
 from jaxfish.contract.keys import flattened, overlaps
+from jaxfish.contract.kinds import Number
 from jaxfish.contract.model import Model, preset_parameters, source_of
 from jaxfish.contract.parameters import Declaration, walk
 from jaxfish.contract.series import Series
@@ -30,8 +31,14 @@ def value_text(declaration: Declaration, value: Any) -> str:
         return (
             f"{np.min(value.values):.4g} to {np.max(value.values):.4g} {unit}".strip() + ", by day"
         )
-    if isinstance(value, bool | int | str) or not hasattr(kind, "unit"):
-        return str(value).lower() if isinstance(value, bool) else str(value)
+    if isinstance(value, bool):
+        return str(value).lower()
+    if not isinstance(kind, Number):
+        return (
+            str(kind.write(value)).replace("'", '"').replace("[]", "none")
+            if np.ndim(value)
+            else str(value)
+        )
     items = np.ravel(value)
     listed = ", ".join(f"{item:.6g}" for item in items[:10]) + (", …" if len(items) > 10 else "")
     return f"{listed} {unit}".strip() if len(items) else "none"
@@ -62,6 +69,12 @@ def _parameter_table(
     preset = named.get(first.get("scenario"), {}).get("preset") or first.get("preset")
     preset = preset if preset in model.presets else document.get("preset")
     before = {key: value_text(d, v) for key, d, v in walk(preset_parameters(model, preset))}
+    uncertain = dict(document.get("uncertain", {}))
+    fitted = uncertain.pop("fitted", {}).get("keys", ())
+    drawn = {
+        *fitted,
+        *(key for key in before | texts[0] if any(overlaps(key, u) for u in flattened(uncertain))),
+    }
     rows = []
     for key, declaration, value in walk(scenarios[0].parameters):
         values = list(dict.fromkeys(text[key] for text in texts if key in text))
@@ -76,5 +89,7 @@ def _parameter_table(
         if any(overlaps(key, other) for other in given):
             source = "your study"
         shown = " | ".join(values) if len(values) <= 3 else "varies by scenario"
+        if key in drawn:
+            shown, source = "drawn for each replicate", "your study"
         rows.append((key, shown, source, declaration.meaning))
     return pd.DataFrame(rows, columns=["parameter", "value", "source", "meaning"], dtype=str)

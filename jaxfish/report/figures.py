@@ -75,7 +75,8 @@ def _plain_log_ticks(axes: "Axes") -> None:
 
 def _legend(axes: "Axes") -> None:
     """Above the axes, where it hides no data."""
-    for artist in (*axes.lines, *axes.collections, *axes.patches, *axes.containers):
+    artists: list[Any] = [*axes.lines, *axes.collections, *axes.patches, *axes.containers]
+    for artist in artists:
         # matplotlib hides a label that starts with _, as its own do and as a user's may.
         if re.match(r"_(?!child\d|container\d|nolegend_)", label := str(artist.get_label())):
             artist.set_label(f"\N{ZERO WIDTH SPACE}{label}")

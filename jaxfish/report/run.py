@@ -51,6 +51,6 @@ def _method(view: RunView) -> str:
     if view.replicates == 1:
         return ""
     return (
-        f"Means of {view.replicates:,} replicates. summary.csv also has each mean's standard error, "
+        f"Means of {view.replicates:,} replicates. summary.csv adds each mean's standard error, "
         "and the 5%, 50% and 95% points among replicates."
     )

@@ -56,9 +56,11 @@ def last_state(w: World, larvae: Larvae, salts: UInt32[Array, " days"]) -> State
 @last_state.defjvp
 def _last_state_jvp(primals: tuple, tangents: tuple) -> tuple[State, State]:
     """A loop of unknown length has no reverse-mode derivative, so differentiate the full one."""
-    return jax.jvp(
-        lambda *arguments: _ending(watched(*arguments, lambda _: None)[0]), primals, tangents
-    )
+
+    def full(w: World, larvae: Larvae, salts: Array) -> State:
+        return _ending(watched(w, larvae, salts, lambda _: None)[0])
+
+    return jax.jvp(full, primals, tangents)
 
 
 def _until_over(w: World, larvae: Larvae, salts: Array) -> State:
