@@ -12,8 +12,8 @@ from jaxfish.analysis.devices import use_all_cores
 from jaxfish.analysis.ensemble import run_ensemble
 from jaxfish.models.larval import MODEL
 
-COHORTS = 2000
-PUBLISHED_COHORTS = 200  # it is slow enough to be timed on fewer
+COHORTS = 1024
+PUBLISHED_COHORTS = 128  # it is slow enough to be timed on fewer
 STUDY = {
     "larvae": 10_000,
     "days": 45,
@@ -22,7 +22,7 @@ STUDY = {
     "zooplankton.density": "100 / L",
     "predators.alewife": {"density": "0.045 / m^3", "mean_length": "80 mm", "length_sd": "15 mm"},
 }
-SCALARS = tuple(name for name, output in MODEL.outputs.items() if not output.dims)
+SCALARS = tuple(name for name, o in MODEL.outputs.items() if not (o.dims or o.is_flag))
 
 
 def ensemble(p: Any, cohorts: int) -> dict[str, Any]:

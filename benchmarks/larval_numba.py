@@ -28,7 +28,7 @@ U, F = np.uint64, np.float32
 
 
 class Inputs(NamedTuple):
-    table: np.ndarray  # day, node, then hazard and the foraging rates
+    table: np.ndarray  # day (one if all are alike), node, then hazard and the foraging rates
     prey_mass: np.ndarray
     ration: np.ndarray
     respiration: np.ndarray
@@ -40,7 +40,7 @@ def inputs(p: Any, *, poisson: bool) -> Inputs:
     water, length, body = habitat(p), lookup.grid(p.physiology.slow_length), p.physiology
     foraging = rates.foraging(p, water, length)
     per_type = np.broadcast_arrays(foraging.captures, foraging.handling)
-    food = np.concatenate(per_type, -1) if poisson else np.stack(rates.food_moments(foraging), -1)
+    food = [*per_type[0], *per_type[1]] if poisson else rates.food_moments(foraging)
     world = day.world(p)
     constants = (
         *(p.hatch_length, p.hatch_length_sd, p.starvation_threshold, p.starvation_threshold_sd),
@@ -51,8 +51,8 @@ def inputs(p: Any, *, poisson: bool) -> Inputs:
         world.rows.cells_per_log,
     )
     return Inputs(
-        np.concatenate([np.asarray(rates.hazard(p, water, length))[..., None], food], -1, dtype=F),
-        np.asarray(foraging.mass, F),
+        np.ascontiguousarray(np.stack([rates.hazard(p, water, length), *food], -1), F),
+        np.asarray(foraging.mass, F).ravel(),
         _each_day(world.ration, p.days),
         _each_day(world.respiration, p.days),
         np.interp(np.arange(1, p.days + 1), p.hatch.days, p.hatch.values).astype(F),
@@ -166,10 +166,10 @@ def _loop(catch: Any) -> Any:
             mass = peak = math.exp(log_mass)
             for today in range(hatch, days):
                 position = min(max((log_peak - first_node) * cells_per_log_mass, F(0)), last_cell)
-                cell = np.int32(position)
+                cell, page = np.int32(position), today if len(x.table) > 1 else 0
                 below, above, share = (
-                    x.table[today, cell],
-                    x.table[today, cell + 1],
+                    x.table[page, cell],
+                    x.table[page, cell + 1],
                     position - F(cell),
                 )
                 allowance -= below[0] + share * (above[0] - below[0])

@@ -1,8 +1,8 @@
-"""Faster float64 `log` and `exp`, on which the models' inner loops spend most of their time.
+"""Faster `log` and `exp`, on which the models' inner loops spend most of their time.
 
-On a CPU, XLA's logarithm calls the C library for each element, and its exponential takes twice
-as long as this one. Both functions end on a division, which keeps XLA from computing them again
-for each use of the result.
+On a CPU, XLA's float64 logarithm calls the C library for each element, and its other forms take
+about twice as long as these. Both functions end on a division, which keeps XLA from computing them
+again for each use of the result.
 
 JAX drops a custom derivative when it linearises a scan, so second derivatives go through the code
 as written. Bits have no derivative, and may therefore only choose the power of 2.
@@ -11,6 +11,7 @@ as written. Bits have no derivative, and may therefore only choose the power of 
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -18,57 +19,53 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array
 
-_ROOT_HALF = np.float64(math.sqrt(0.5)).view(np.uint64)
-_ONE = np.float64(1).view(np.uint64)
-_TWO_TO_52 = np.float64(2**52).view(np.uint64)
-_SHIFT = np.uint64(52)
-_DEGREE = 8  # its error, below 1e-16, is less than that of rounding
+
+class _Format(NamedTuple):
+    """A floating-point format, and the Padé degrees whose error is below its rounding."""
+
+    bits: Any
+    fraction: int
+    bias: int
+    log_degree: int
+    exp_degree: int
 
 
-def _pade() -> tuple[list[float], list[float]]:
-    """Coefficients, lowest first, of the Padé approximant P / Q of ln(1 + f) / f."""
-    n = _DEGREE
-    below = [
-        Fraction(math.comb(n, i) * math.comb(2 * n - i, n), math.comb(2 * n, n))
-        for i in range(n + 1)
-    ]
-    above = [sum(below[j] * (-1) ** (i - j) / (i - j + 1) for j in range(i + 1)) for i in range(n)]
-    return list(map(float, above)), list(map(float, below))
-
-
-_ABOVE, _BELOW = _pade()
-# exp(r) is P(r) / P(-r) to 2e-19 for |r| up to ln(2) / 2.
-_EXP = [math.comb(6, i) / math.perm(12, i) for i in range(7)]
+_FORMATS = {
+    "float32": _Format(np.uint32, 23, 127, 4, 3),
+    "float64": _Format(np.uint64, 52, 1023, 8, 6),
+}
 
 
 @jax.custom_jvp
 @jax.jit
 def log(x: Array) -> Array:
-    """ln x for x from 1e-300 to 1e300, to about 15 digits.
+    """ln x for x above 0, short of the format's very smallest and largest numbers.
 
     With x = 2^k (1 + f) and 1 + f between √½ and √2, ln x = k ln 2 + f P(f) / Q(f).
     """
-    if x.dtype != jnp.float64:
-        return jnp.log(x)
-    biased = (lax.bitcast_convert_type(x, jnp.uint64) + (_ONE - _ROOT_HALF)) >> _SHIFT
-    # AVX2 cannot convert 64-bit integers, so the exponent becomes the low bits of 2^52.
-    k = lax.bitcast_convert_type(biased | _TWO_TO_52, x.dtype) - (2.0**52 + 1023)
-    f = x * lax.bitcast_convert_type((np.uint64(2 * 1023) - biased) << _SHIFT, x.dtype) - 1
-    below = polynomial(_BELOW, f)
-    return (k * math.log(2) * below + f * polynomial(_ABOVE, f)) / below
+    bits, fraction, bias, degree, _ = _FORMATS[x.dtype.name]
+    one, root_half, whole = np.array([1, math.sqrt(0.5), 2.0**fraction], x.dtype).view(bits)
+    biased = (lax.bitcast_convert_type(x, bits) + (one - root_half)) >> bits(fraction)
+    # AVX2 cannot convert 64-bit integers, so the exponent becomes the low bits of a large float.
+    k = lax.bitcast_convert_type(biased | whole, x.dtype) - (2.0**fraction + bias)
+    f = x * lax.bitcast_convert_type((bits(2 * bias) - biased) << bits(fraction), x.dtype) - 1
+    above, below = (polynomial(coefficients, f) for coefficients in _log_pade(degree))
+    return (k * math.log(2) * below + f * above) / below
 
 
 @jax.custom_jvp
 @jax.jit
 def exp(x: Array) -> Array:
-    """e^x for x up to 709, to about 16 digits less those of x: 2^k exp(r), for x = k ln 2 + r."""
-    if x.dtype != jnp.float64:
-        return jnp.exp(x)
-    x = jnp.clip(x, -709, 709)  # at the lower end k is -1023, whose bits are those of 0
+    """e^x = 2^k P(r) / P(-r) for x = k ln 2 + r. It underflows to 0, and never overflows."""
+    bits, fraction, bias, _, degree = _FORMATS[x.dtype.name]
+    limit = math.floor(bias * math.log(2))  # at -limit, k is -bias, whose bits are those of 0
+    x = jnp.where(x < -limit, -limit, x)
+    x = jnp.where(x > limit, limit, x)
     k = lax.round(x * (1 / math.log(2)), lax.RoundingMethod.TO_NEAREST_EVEN)
     r = x - k * math.log(2)
-    exponent = lax.bitcast_convert_type(k + (2.0**52 + 1023), jnp.uint64) << _SHIFT
-    even, odd = polynomial(_EXP[::2], r * r), r * polynomial(_EXP[1::2], r * r)
+    exponent = lax.bitcast_convert_type(k + (2.0**fraction + bias), bits) << bits(fraction)
+    pade = [math.comb(degree, i) / math.perm(2 * degree, i) for i in range(degree + 1)]
+    even, odd = polynomial(pade[::2], r * r), r * polynomial(pade[1::2], r * r)
     return lax.bitcast_convert_type(exponent, x.dtype) * (even + odd) / (even - odd)
 
 
@@ -79,6 +76,16 @@ def polynomial(coefficients: Sequence[float], x: Array) -> Array:
         pairs = [low + high * x for low, high in zip(terms[::2], terms[1::2], strict=False)]
         terms, x = pairs + terms[2 * len(pairs) :], x * x
     return terms[0]
+
+
+def _log_pade(n: int) -> tuple[list[float], list[float]]:
+    """Coefficients, lowest first, of the Padé approximant P / Q of ln(1 + f) / f."""
+    below = [
+        Fraction(math.comb(n, i) * math.comb(2 * n - i, n), math.comb(2 * n, n))
+        for i in range(n + 1)
+    ]
+    above = [sum(below[j] * (-1) ** (i - j) / (i - j + 1) for j in range(i + 1)) for i in range(n)]
+    return list(map(float, above)), list(map(float, below))
 
 
 @log.defjvp

@@ -28,3 +28,12 @@ def test_the_mean_length_of_an_interval_is_the_truncated_normals(float64):
     between = longer_than(90.0, 100.0, 8.0).without(longer_than(104.0, 100.0, 8.0))
     expected = stats.truncnorm.mean(-10 / 8, 4 / 8, 100, 8)
     np.testing.assert_allclose(between.mean_length(jnp.nan), expected, rtol=1e-13)
+
+
+def test_exp_and_log_are_as_good_in_float32_as_their_argument():
+    x = np.r_[np.linspace(-80, 80, 5001), np.linspace(-1, 1, 5001)].astype(np.float32)
+    exact = np.exp(x.astype(float))
+    assert (np.abs(elementary.exp(x) / exact - 1) < 3e-7 * (1 + np.abs(x))).all()
+    y = exact.astype(np.float32)
+    np.testing.assert_allclose(elementary.log(y), np.log(y.astype(float)), rtol=5e-7, atol=1e-7)
+    assert not elementary.exp(np.full_like(x, -1e9)).any()

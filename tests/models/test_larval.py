@@ -77,7 +77,6 @@ def size_blind():
         "survival",
         "hatched",
         "alive",
-        "catch_curve_mortality",
         "survivor_hatch_day",
         "survivor_length",
     )
@@ -101,16 +100,21 @@ def test_hatch_days_follow_the_schedule(size_blind):
     assert stats.chisquare(counts[:24], HATCH_SHARES[:24] * 400_000).pvalue > 1e-3
 
 
-def test_size_blind_mortality_gives_its_catch_curve_and_favours_late_hatchers(size_blind):
+def test_size_blind_mortality_favours_late_hatchers(size_blind):
     weights = HATCH_SHARES * np.exp(-0.05 * DAYS_AT_RISK)
     weights /= weights.sum()
-    assert size_blind["catch_curve_mortality"].mean() == pytest.approx(0.05, rel=0.02)
     assert size_blind["survivor_hatch_day"].mean() == pytest.approx(
         weights @ np.arange(1, 46), rel=0.005
     )
     assert size_blind["survivor_length"].mean() == pytest.approx(
         5.7 * weights @ 1.02**DAYS_AT_RISK, rel=0.003
     )
+
+
+def test_the_catch_curve_of_a_constant_hazard_is_that_hazard():
+    p = MODEL.parameters({"larvae": 300, "mortality": "expected"} | ALEWIFE)
+    p = p.replace({"predator_overlap": 0.0, "size_blind_mortality": 0.05})
+    assert float(simulate(p, KEY)["catch_curve_mortality"]) == pytest.approx(0.05, rel=1e-4)
 
 
 @pytest.mark.parametrize("mortality", ["sampled", "expected"])

@@ -12,6 +12,7 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Float, Int, PRNGKeyArray, UInt32
 
+from jaxfish.biology.elementary import exp, log
 from jaxfish.models.larval import noise
 from jaxfish.models.larval.lookup import SHORTEST
 from jaxfish.models.larval.parameters import Larval
@@ -70,7 +71,7 @@ def blocks(p: Larval, salt: Salts) -> Blocks:
 
     def exponentials(numbers: Array) -> Array:
         identity = noise.identities(salt.identity, numbers)
-        return -jnp.log(noise.uniform(noise.bits(identity, salt.spacing)))
+        return -log(noise.uniform(noise.bits(identity, salt.spacing)))
 
     numbers = first[:, None] + jnp.arange(size)
     spacings = jnp.where(numbers < p.larvae, exponentials(numbers), 0.0).sum(1)
@@ -113,15 +114,15 @@ def draw(p: Larval, salt: Salts, block: Blocks) -> Larvae:
         rate = jnp.maximum(p.growth_rate + p.growth_rate_sd * normal(salt.vigour), 0.0)
         vigour = (1 + rate) ** p.physiology.mass_exponent
     else:
-        vigour = jnp.exp(p.foraging_spread * (normal(salt.vigour) - p.foraging_spread / 2))
+        vigour = exp(p.foraging_spread * (normal(salt.vigour) - p.foraging_spread / 2))
     larvae = Larvae(
         identity=identity,
         hatch_index=jnp.where(number < p.larvae, hatch_index(p, hatch_rank), p.days),
         hatch_length=jnp.maximum(
             p.hatch_length + p.hatch_length_sd * normal(salt.hatch_length), SHORTEST
         ),
-        allowance=jnp.maximum(-jnp.log(rank), 1e-9),
-        log_threshold=jnp.log(jnp.clip(threshold, 1e-6, 0.999)),
+        allowance=jnp.maximum(-log(rank), 1e-9),
+        log_threshold=log(jnp.clip(threshold, 1e-6, 0.999)),
         vigour=vigour,
     )
     return jax.tree.map(jnp.ravel, larvae)

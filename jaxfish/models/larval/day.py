@@ -26,7 +26,7 @@ class World(NamedTuple):
 
     p: Larval
     rows: lookup.Rows
-    rates: lookup.Lines  # the hazard, and then those of foraging
+    rates: list[lookup.Line]  # the hazard, and then those of foraging
     ration: Float[Array, "*days"]  # the greatest, at 1 µg
     respiration: Float[Array, "*days"]  # at 1 µg
 
@@ -42,15 +42,12 @@ class State(NamedTuple):
 
 def world(p: Larval) -> World:
     water, length, body = habitat(p), lookup.grid(p.physiology.slow_length), p.physiology
-    foraging, log_mass, heat = (
-        rates.foraging(p, water, length),
-        body.log_mass(length),
-        water.temperature,
-    )
+    foraging = rates.foraging(p, water, length)
+    log_mass, heat = body.log_mass(length), water.temperature
     if p.foraging == "poisson":
-        food = jnp.concatenate(jnp.broadcast_arrays(foraging.captures, foraging.handling), axis=-1)
+        food = [*foraging.captures, *jnp.broadcast_to(foraging.handling, foraging.captures.shape)]
     else:
-        food = jnp.stack(rates.food_moments(foraging), axis=-1)
+        food = list(rates.food_moments(foraging))
     appetite = dome(heat, body.ration_q10, body.ration_optimum, body.ration_maximum)
     demand = dome(heat, body.respiration_q10, body.respiration_optimum, body.respiration_maximum)
     pivot = PIVOT_MASS ** (PRINTED_RESPIRATION_EXPONENT - p.respiration_exponent)
@@ -61,7 +58,7 @@ def world(p: Larval) -> World:
     return World(
         p,
         lookup.Rows.of(log_mass),
-        lookup.Lines.of(log_mass, jnp.dstack([rates.hazard(p, water, length), food])),
+        [lookup.Line.of(log_mass, rate) for rate in (rates.hazard(p, water, length), *food)],
         *(lookup.by_day(x) if x.ndim else x for x in (ration, respiration)),
     )
 
@@ -94,7 +91,7 @@ def is_stepped(p: Larval, larvae: Larvae, state: State) -> Bool[Array, " n"]:
 def step(w: World, larvae: Larvae, state: State, salt: UInt32[Array, ""]) -> State:
     """Predation, foraging, growth and starvation, with rates at the start-of-day size."""
     stepped = is_stepped(w.p, larvae, state)
-    hazard, *foraging = w.rates.at(state.row, state.log_peak)
+    hazard, *foraging = (rate.at(state.row, state.log_peak) for rate in w.rates)
     mass = jnp.where(stepped, _grown(w, larvae, state, foraging, salt), state.mass)
     log_mass = log(mass)
     log_peak = jnp.maximum(state.log_peak, log_mass)
@@ -128,7 +125,7 @@ def _caught(p: Larval, foraging: list[Array], identity: noise.Bits, salt: Array)
             noise.bits(identity, salt), jnp.arange(len(captures), dtype=jnp.uint32)[:, None]
         )
         mass = jnp.array([prey.mass for prey in p.prey.values()], float)
-        return rates.food(poisson(random, captures).T, handling.T, mass)
+        return rates.food(poisson(random, captures), handling, mass[:, None])
     mean, sd = foraging
     if p.foraging == "mean":
         return mean

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Float
 
@@ -15,9 +16,16 @@ class Habitat(NamedTuple):
     predators: dict[str, Float[Array, " days"]]  # per m³
 
 
+def _is_series(value: object) -> bool:
+    return isinstance(value, Series)
+
+
 def habitat(p: Larval) -> Habitat:
-    days = jnp.arange(1, p.days + 1)
-    drifted = jnp.zeros(p.days)
+    """Where nothing changes from day to day, one day stands for all."""
+    inputs = jax.tree.leaves((p.temperature, p.zooplankton, p.predators), is_leaf=_is_series)
+    steady = p.advection_day is None and not any(map(_is_series, inputs))
+    days = jnp.arange(1, 2 if steady else p.days + 1)
+    drifted = jnp.zeros(len(days))
     if p.advection_day is not None:
         drifted = jnp.clip(days + 1 - p.advection_day, 0.0, 1.0)
 

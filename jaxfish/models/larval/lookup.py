@@ -28,8 +28,8 @@ def day_of(row: Int[Array, " n"]) -> Int[Array, " n"]:
 
 
 def by_day(values: Float[Array, "days ..."]) -> Array:
-    """`values`, followed by at least one day of zeros, ready for `take`."""
-    spare = (1 << len(values).bit_length()) - len(values)
+    """`values`, padded for `take`. A single day then stands for every day."""
+    spare = (1 << (len(values) - 1).bit_length()) - len(values)
     return jnp.pad(values, [(0, spare)] + [(0, 0)] * (values.ndim - 1))
 
 
@@ -55,23 +55,16 @@ class Rows(NamedTuple):
         return (day_index << CELL_BITS) + jnp.clip(cell, 0, (1 << CELL_BITS) - 1)
 
 
-class Lines(NamedTuple):
-    """In each row, an intercept and a slope on ln mass for each rate.
+class Line(NamedTuple):
+    """One rate: in each row, its intercept and its slope on ln mass. It is flat past the grid."""
 
-    Rates are flat beyond the longest size, and zero after the run.
-    """
-
-    table: Float[Array, "rows 2*rates"]
+    intercept: Float[Array, " rows"]
+    slope: Float[Array, " rows"]
 
     @classmethod
-    def of(
-        cls, log_mass: Float[Array, " nodes"], rates: Float[Array, "days nodes rates"]
-    ) -> "Lines":
-        slope = jnp.diff(rates, axis=1, append=rates[:, -1:]) * Rows.of(log_mass).cells_per_log
-        lines = jnp.concatenate([rates - slope * log_mass[:, None], slope], axis=-1)
-        return cls(by_day(lines).reshape(-1, lines.shape[-1]))
+    def of(cls, log_mass: Float[Array, " nodes"], rate: Float[Array, "days nodes"]) -> "Line":
+        slope = jnp.diff(rate, append=rate[:, -1:]) * Rows.of(log_mass).cells_per_log
+        return cls(by_day(rate - slope * log_mass).ravel(), by_day(slope).ravel())
 
-    def at(self, row: Int[Array, " n"], log_mass: Float[Array, " n"]) -> list[Array]:
-        columns = jnp.unstack(take(self.table, row), axis=1)
-        count = len(columns) // 2
-        return [a + b * log_mass for a, b in zip(columns[:count], columns[count:], strict=True)]
+    def at(self, row: Int[Array, " n"], log_mass: Float[Array, " n"]) -> Array:
+        return take(self.intercept, row) + take(self.slope, row) * log_mass

@@ -3,7 +3,7 @@
 import jax.numpy as jnp
 from jaxtyping import Array
 
-from jaxfish.biology.elementary import exp
+from jaxfish.biology.elementary import exp, log
 from jaxfish.contract.declare import number
 from jaxfish.contract.messages import InputError
 from jaxfish.contract.parameters import Parameters
@@ -39,7 +39,7 @@ class Physiology(Parameters):
     respiration_maximum: float = number(35, "Lethal temperature", _DOME, unit="degC")
 
     def log_mass(self, length: Array) -> Array:
-        return jnp.log(self.mass_coefficient) + self.mass_exponent * jnp.log(length)
+        return jnp.log(self.mass_coefficient) + self.mass_exponent * log(length)
 
     def log_length(self, log_mass: Array) -> Array:
         return (log_mass - jnp.log(self.mass_coefficient)) / self.mass_exponent

@@ -7,7 +7,7 @@ import numpy as np
 from jaxtyping import Array, Float
 
 from jaxfish.biology import encounter
-from jaxfish.biology.selectivity import attack_shares
+from jaxfish.biology.selectivity import attack_shares, over_prey
 from jaxfish.models.larval.community import Predator
 from jaxfish.models.larval.habitat import Habitat
 from jaxfish.models.larval.parameters import Larval
@@ -20,35 +20,38 @@ _PREDATOR_WEIGHTS = np.exp(-(_PREDATOR_SCORES**2) / 2) / np.exp(-(_PREDATOR_SCOR
 
 
 class Foraging(NamedTuple):
-    """For each prey type: captures in a day of pure search, and the day's share that one takes."""
+    """For each prey type: captures in a day of pure search, and the day's share that one takes.
 
-    captures: Float[Array, "days lengths prey"]
-    handling: Float[Array, "lengths prey"]
-    mass: Float[Array, " prey"]
+    Prey come first, and are summed one by one, since XLA is slow over a short last axis.
+    """
+
+    captures: Float[Array, "prey days lengths"]
+    handling: Float[Array, "prey 1 lengths"]
+    mass: Float[Array, "prey 1 1"]
 
 
 def foraging(p: Larval, water: Habitat, length: Float[Array, " lengths"]) -> Foraging:
     """captures_i = daylight × speed × (π/2) RD_i² × density_i × efficiency × Q_i."""
     body, types = p.physiology, list(p.prey.values())
-    prey_length = jnp.array([prey.length for prey in types], float)
+    prey_length = jnp.array([prey.length for prey in types], float)[:, None, None]
     angle = encounter.acuity_angle(length, body.acuity_intercept, body.acuity_slope)
-    reach = encounter.reactive_distance(prey_length, angle[:, None])
-    litres = p.daylight * body.speed(length)[:, None] * jnp.pi / 2 * reach**2 * LITRES_PER_MM3
-    alpha = jnp.stack([prey.selectivity.alpha(length) for prey in types], axis=1)
-    density = water.prey[:, None, :]
+    reach = encounter.reactive_distance(prey_length, angle)
+    litres = p.daylight * body.speed(length) * jnp.pi / 2 * reach**2 * LITRES_PER_MM3
+    alpha = jnp.stack([prey.selectivity.alpha(length) for prey in types])[:, None]
+    density = water.prey.T[..., None]
     seconds = encounter.handling_time(
-        prey_length / length[:, None], body.handling_scale, body.handling_exponent
+        prey_length / length, body.handling_scale, body.handling_exponent
     )
     return Foraging(
         p.search_efficiency * litres * density * attack_shares(alpha, density),
         seconds / p.daylight,
-        jnp.array([prey.mass for prey in types], float),
+        jnp.array([prey.mass for prey in types], float)[:, None, None],
     )
 
 
 def food(captures: Array, handling: Array, mass: Array) -> Array:
-    """µg a day: Σ X_i m_i / (1 + Σ X_i h_i), summed over the last axis."""
-    return (captures * mass).sum(-1) / (1 + (captures * handling).sum(-1))
+    """µg a day: Σ X_i m_i / (1 + Σ X_i h_i)."""
+    return over_prey(captures * mass) / (1 + over_prey(captures * handling))
 
 
 def food_moments(rates: Foraging) -> tuple[Array, Array]:
@@ -56,17 +59,14 @@ def food_moments(rates: Foraging) -> tuple[Array, Array]:
 
     One more item of type i adds (m_i - C h_i) / (1 + Σ X_j h_j), and its count has variance X_i.
     """
-    mean = food(*rates)
-    busy = 1 + (rates.captures * rates.handling).sum(-1, keepdims=True)
-    variance = (rates.captures * ((rates.mass - mean[..., None] * rates.handling) / busy) ** 2).sum(
-        -1
-    )
+    mean, busy = food(*rates), 1 + over_prey(rates.captures * rates.handling)
+    variance = over_prey(rates.captures * ((rates.mass - mean * rates.handling) / busy) ** 2)
     return mean, jnp.where(variance > 0, jnp.sqrt(jnp.where(variance > 0, variance, 1.0)), 0.0)
 
 
 def hazard(p: Larval, water: Habitat, length: Float[Array, " lengths"]) -> Array:
     """Expected fatal encounters a day, by day and length. Survival of the day is exp(-hazard)."""
-    total = jnp.full((p.days, len(length)), p.size_blind_mortality, float)
+    total = jnp.full((len(water.prey), len(length)), p.size_blind_mortality, float)
     for name, predator in p.predators.items():
         cleared = _cleared_volume(p, predator, length)
         total += p.predator_overlap * water.predators[name][:, None] * cleared

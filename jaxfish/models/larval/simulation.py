@@ -32,7 +32,7 @@ def prepare(p: Larval) -> Callable[[PRNGKeyArray], Outputs]:
     """`simulate` for fixed parameters, with the rate tables built once."""
     w = day.world(p)
     foraging = rates.foraging(p, habitat(p), jnp.maximum(jnp.arange(tally.LENGTH_CLASSES) + 0.5, 1))
-    meals = foraging.captures * foraging.mass
+    meals = jnp.moveaxis(foraging.captures * foraging.mass, 0, -1)
     diet = _ratio(meals, meals.sum(-1, keepdims=True), 0.0)
 
     def run(key: PRNGKeyArray) -> Outputs:
