@@ -7,7 +7,7 @@ demo: .venv/.product
 	$(BIN)/jaxfish demo
 
 test: .venv/.tools
-	$(BIN)/pytest -n auto --maxprocesses 4
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/.tools
 	$(BIN)/ruff check .
@@ -26,5 +26,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/.tools: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[dev,bayes,bench]'
+	$(BIN)/python -m pip install --quiet --no-compile --editable '.[dev,bayes,bench]'
 	touch $@ .venv/.product

@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 
-NAMES = ("larval", "size_limit", "bioenergetics", "calibration", "scaling", "survey")
+NAMES = ("larval", "size_limit", "bioenergetics", "calibration", "coverage", "scaling", "survey")
 
 
 def main() -> None:

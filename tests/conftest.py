@@ -7,6 +7,10 @@ from hypothesis import settings
 # Two devices exercise the sharded path on any machine.
 jax.config.update("jax_num_cpu_devices", 2)
 
+# Most of the tests' time is compilation, which the workers and later runs then share.
+jax.config.update("jax_compilation_cache_dir", str(Path(__file__).parents[1] / ".pytest_cache/jax"))
+jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.5)
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 

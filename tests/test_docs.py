@@ -37,8 +37,6 @@ def lay_out_the_files_that_examples_name(page):
         pd.DataFrame({"age": range(1, 8), "catch": [40, 90, 51, 24, 13, 6, 2]}).to_excel(
             "catch.xlsx", index=False
         )
-    elif page.name == "tables.md":
-        Path("nets.csv").write_text("year,species,TL (mm)\n2020,Yellow Perch,150\n")
     elif page.name == "bioenergetics.md":
         command("jaxfish new bioenergetics perch")
 

@@ -63,7 +63,7 @@ def deliver(compute: Callable[[], "Result"], folder: Path, overwrite: bool) -> N
     """Compute with the compilation cache on, save, and print the answer and the main table."""
     from jaxfish.report.run import compact
 
-    _cache_compilations()
+    cache_compilations()
     result = compute()
     result.save(folder, overwrite=overwrite)
     name, table = next(iter(result.tables.items()))
@@ -81,7 +81,7 @@ def _table_text(table: "pd.DataFrame", name: str) -> str:
     return shown.astype(object).map(figure_text).to_string(index=False) + more
 
 
-def _cache_compilations() -> None:
+def cache_compilations() -> None:
     """Keep compiled programs in the user's cache folder, unless JAX has been told otherwise."""
     import jax
 

@@ -56,7 +56,7 @@ def run(
     loaded = common.load(study, settings, seed, replicates)
     cluster = find_cluster(coordinator, processes, process_id)
     if cluster and cluster.process > 0:
-        common._cache_compilations()
+        common.cache_compilations()
         assist(loaded, cluster, device)
         return
     identity = study_identity(loaded)

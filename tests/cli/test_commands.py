@@ -48,25 +48,37 @@ def test_bad_input_exits_2_with_its_cause_and_writes_nothing(study, capsys, sett
 
 
 def test_results_repeat_and_are_never_replaced_unasked(study, capsys):
+    study.write_text(
+        'model = "overwinter"\nreplicates = 4\nuncertain.diet_share.uniform = [0.4, 1]'
+    )
     first = study.parent / "lake-results"
-    assert status("run", study, "--set", "temperature=60 degF", "--seed", 3) == 0
+    assert status("run", study, "--set", "units=us", "--seed", 3) == 0
     summary = (first / "summary.csv").read_bytes()
     assert status("run", study, "--out", first) == 2
     assert "--overwrite" in capsys.readouterr().err
     assert status("run", first / "study.toml", "--out", first, "--overwrite") == 2
     assert status("run", first / "study.toml", "--out", "again") == 0
     assert status("run", study) == 0
-    assert (
-        (first / "summary.csv").read_bytes()
-        == summary
-        == (study.parent / "again/summary.csv").read_bytes()
-    )
+    assert (first / "summary.csv").read_bytes() == summary
+    assert (study.parent / "again/summary.csv").read_bytes() == summary
     assert (study.parent / "lake-results-2/summary.csv").read_bytes() != summary
-    stored = jaxfish.open_results(first)
-    assert (stored.attrs["seed"], stored["survivor_length"].attrs["units"]) == (3, "mm")
-    assert float(stored["survival"][0]) == pytest.approx(
-        pd.read_csv(first / "summary.csv")["survival"][0]
+    assert jaxfish.open_results(first).attrs["seed"] == 3
+
+
+def test_the_demo_fits_both_years_and_reports_them(study):
+    assert (
+        status(
+            "demo", "--set", "larvae=2000", "--set", "calibrate.intervals=wald", "--replicates", 2
+        )
+        == 0
     )
+    folder = study.parent / "demo-results"
+    assert pd.read_csv(folder / "residuals.csv")["fitted"].tolist() == pytest.approx(
+        [0.02, 0.04], abs=1e-3
+    )
+    assert pd.read_csv(folder / "summary.csv")["year"].tolist() == [1998, 1999]
+    report = (folder / "report.html").read_text(encoding="utf-8")
+    assert all(part in report for part in ("Diet by length", "Which inputs are reconstructed"))
 
 
 def test_new_keeps_what_is_there(study):

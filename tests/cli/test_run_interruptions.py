@@ -36,7 +36,7 @@ ensemble.outputs = ["catch", "root", "path"]
 def study(tmp_path, monkeypatch, quick_compiles):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("jaxfish.io.study.get_model", toy_models.BY_NAME.get)
-    monkeypatch.setattr("jaxfish.cli.common._cache_compilations", lambda: None)
+    monkeypatch.setattr("jaxfish.cli.common.cache_compilations", lambda: None)
     monkeypatch.setattr("jaxfish.workflows.result.render", lambda page, notices: "")
     Path("study.toml").write_text(STUDY)
 

@@ -50,7 +50,7 @@ def test_reference_fits_from_r(shared):
 
 
 def test_the_command_fits_groups_and_writes_its_files(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr("jaxfish.cli.common._cache_compilations", lambda: None)
+    monkeypatch.setattr("jaxfish.cli.common.cache_compilations", lambda: None)
     catches = {"A": [900, 410, 230, 95, 52, 0], "B": [500, 420, 290, 260, 170, 140], "C": [9, 4]}
     rows = [f"{k};{a};{n};net" for k, ns in catches.items() for a, n in enumerate(ns, 1)]
     table = tmp_path / "catch.csv"

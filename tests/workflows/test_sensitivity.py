@@ -141,7 +141,7 @@ def test_elasticities_match_finite_differences_of_a_run():
 
 
 def test_the_size_limit_study_agrees_with_quadrature(shared, tmp_path, monkeypatch):
-    monkeypatch.setattr("jaxfish.cli.common._cache_compilations", lambda: None)
+    monkeypatch.setattr("jaxfish.cli.common.cache_compilations", lambda: None)
     path, outputs = shared / "studies/size-limit-sensitivity.toml", ["hooking_deaths", "fish"]
     flags = ["--set", f"sensitivity.outputs={outputs}", "--replicates", "2048"]
     with pytest.raises(SystemExit, match="0"):

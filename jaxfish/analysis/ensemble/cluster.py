@@ -1,6 +1,6 @@
 """Several processes as one team, through `jax.distributed`.
 
-Process 0 plans, sums and writes. It sends each helper its devices' share of every call through the
+Process 0 plans, sums and writes. It sends each worker its devices' share of every call through the
 coordinator's key-value store, so one port carries everything and no files need be shared.
 """
 
@@ -36,7 +36,7 @@ class Cluster:
 
 
 class Leader(Team):
-    """Process 0's devices and those of its helpers."""
+    """Process 0's devices and those of its workers."""
 
     def __init__(self, device: str, sizes: Sequence[int]) -> None:
         super().__init__(device)
@@ -55,16 +55,16 @@ class Leader(Team):
             "names": np.array(names),
         }
         calls = dict(self._sent)
-        for helper, share in enumerate(shares[1:], 1):
+        for worker, share in enumerate(shares[1:], 1):
             rest = {name: x for name, x in share._asdict().items() if name != "parameters"}
-            _send(f"call/{helper}/{calls[helper]}", header | rest | share.parameters)
-            self._sent[helper] += 1
+            _send(f"call/{worker}/{calls[worker]}", header | rest | share.parameters)
+            self._sent[worker] += 1
         own = program.start(names, shares[0])
         return lambda: np.concatenate([own(), *itertools.starmap(_answer, calls.items())])
 
     def dismiss(self, *, finished: bool) -> None:
-        for helper, call in self._sent.items():
-            _send(f"call/{helper}/{call}", {"finished": np.array(finished)})
+        for worker, call in self._sent.items():
+            _send(f"call/{worker}/{call}", {"finished": np.array(finished)})
 
 
 @contextmanager
@@ -72,13 +72,13 @@ def leading(cluster: Cluster, device: str, identity: str) -> Iterator[Team]:
     """The whole cluster as a team. `identity` must be the same in every process."""
     with _joined(cluster):
         Team(device)  # every process must start its devices before any can go on
-        hellos = [_receive(f"hello/{helper}") for helper in range(1, cluster.processes)]
+        hellos = [_receive(f"hello/{worker}") for worker in range(1, cluster.processes)]
         leader, finished = Leader(device, [int(hello["devices"]) for hello in hellos]), False
         try:
-            for helper, hello in enumerate(hellos, 1):
+            for worker, hello in enumerate(hellos, 1):
                 if str(hello["identity"]) != identity:
                     raise InputError(
-                        f"Process {helper} has another study or version of jaxfish than process 0. "
+                        f"Process {worker} has another study or version of jaxfish than process 0. "
                         "Give every process the same files and flags."
                     )
             yield leader
@@ -140,10 +140,10 @@ def _run(call: Arrays, groups: Sequence[Group], team: Team) -> np.ndarray:
     return program.start(tuple(call["names"].tolist()), tiles)()
 
 
-def _answer(helper: int, call: int) -> np.ndarray:
-    answer = _receive(f"answer/{helper}/{call}")
+def _answer(worker: int, call: int) -> np.ndarray:
+    answer = _receive(f"answer/{worker}/{call}")
     if "error" in answer:
-        raise RuntimeError(f"Process {helper} failed with {answer['error']}")
+        raise RuntimeError(f"Process {worker} failed with {answer['error']}")
     return answer["numbers"]
 
 
