@@ -40,8 +40,8 @@ def _filled(kind: Kind | None, values: Sequence[Any], written: Mapping[str, Any]
         distinct = list({id(value): value for value in inside}.values())
         inner, raw = declaration.kind, written.get(name, {})
         if isinstance(inner, Group | Named) and not inner.whole and isinstance(raw, Mapping):
-            if all(value is not None for value in distinct):
-                table[name] = _filled(inner, distinct, raw)
+            if all(v is not None for v in distinct) and (rest := _filled(inner, distinct, raw)):
+                table[name] = rest
         elif name not in written:
             shown = inner.write(first)
             if shown is not None and all(inner.write(value) == shown for value in distinct):

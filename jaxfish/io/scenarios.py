@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from jaxfish.contract.keys import flattened, merged, overlaps, with_key
-from jaxfish.contract.messages import InputError, notify
+from jaxfish.contract.messages import InputError, listing, notify
 from jaxfish.contract.model import Model, preset_parameters
 from jaxfish.contract.parameters import applied, check_all, walk
 from jaxfish.contract.tables import Scenario
@@ -89,23 +89,26 @@ def _agree(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
 
 
 def _report_overwritten(
-    table: str, before: Any, after: Any, given: Iterable[str], insisted: tuple[str, ...]
+    table: str, before: Any, after: Any, given: Mapping[str, Any], insisted: tuple[str, ...]
 ) -> None:
     kept = {key: value for key, _, value in walk(after)}
-    for key, _, value in walk(before):
-        is_empty = isinstance(value, Mapping) and not value
-        if (
-            is_empty
-            or kept.get(key) is value
-            or not any(f"{key}.".startswith(f"{g}.") for g in given)
-        ):
-            continue
+    lost = [
+        key for key, _, value in walk(before) if kept.get(key) is not value and not _is_empty(value)
+    ]
+    written = [key for key, value in given.items() if not _is_empty(value)]
+    lost = [key for key in lost if any(f"{key}.".startswith(f"{holder}.") for holder in written)]
+    for key in lost:
         if any(overlaps(key, other) for other in insisted):
             raise InputError(
                 f"{key} comes from the file in data.{table}, so it cannot also be set or swept. "
                 "Remove one of the two."
             )
-        notify(f"{key} comes from the file in data.{table}; the value in [parameters] is not used.")
+    if lost:
+        notify(f"The file in data.{table} replaces what [parameters] gives for {listing(lost)}.")
+
+
+def _is_empty(value: Any) -> bool:
+    return isinstance(value, Mapping) and not value
 
 
 def _check(case: Scenario) -> None:

@@ -73,7 +73,9 @@ def assert_same_scenarios(one, other):
 @pytest.mark.parametrize("name", models.NAMES)
 def test_the_stored_study_of_each_template_gives_the_same_parameters(tmp_path, name):
     study = jaxfish.load_study(models.template_folder(name) / "study.toml")
-    assert_same_scenarios(study, stored_and_reloaded(study, tmp_path))
+    stored = stored_and_reloaded(study, tmp_path)
+    assert_same_scenarios(study, stored)
+    assert len(stored.notices) <= len(study.notices)
 
 
 def test_the_stored_study_leaves_swept_presets_their_own_values(tmp_path):
@@ -90,3 +92,14 @@ def test_a_failed_write_leaves_earlier_results_whole(tmp_path):
         results.write_folder(tmp_path, files, overwrite=True)
     assert [path.name for path in tmp_path.iterdir()] == ["summary.csv"]
     assert (tmp_path / "summary.csv").read_text() == "a\n1\n"
+
+
+def test_a_table_wins_over_parameters_but_not_over_a_setting(tmp_path):
+    (tmp_path / "t.csv").write_text("day,density (1/L)\n1,50\n45,50\n")
+    values = {"zooplankton.density": "9 / L", "longest_gap": 45}
+    study = larval(parameters=values, data={"zooplankton": "t.csv"})
+    with pytest.warns(jaxfish.Notice, match="replaces what .* gives for zooplankton.density"):
+        loaded = jaxfish.load_study(study, folder=tmp_path)
+    assert set(loaded.scenarios[0].parameters.zooplankton.density.values) == {50}
+    with pytest.raises(jaxfish.InputError, match="cannot also be set"):
+        jaxfish.load_study(study, {"zooplankton.density": "7 / L"}, folder=tmp_path)
