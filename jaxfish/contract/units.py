@@ -33,7 +33,7 @@ _SPELLINGS = (
     (r"^ ?/", "1/"),
     (r'^"$', "in"),
     (r"\b(?:ac|Acres?|ACRES?)\b", "acre"),
-    (r"\b(?:M[Mm]|C[Mm]|I[Nn]|K[Gg]|L[Bb][Ss]?|O[Zz]|FT|HA|G)\b", None),
+    (r"\b(?:M[Mm]|C[Mm]|I[Nn]|K[Gg]|L[Bb][Ss]?|O[Zz]|FT|HA|G|M|S)\b", None),
     (r"(?i)\b(?:inch(?:es)?|grams?|days?)\b", None),
 )
 

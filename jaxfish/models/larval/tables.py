@@ -75,7 +75,7 @@ def _relative_abundance(table: Table, p: Larval) -> Larval:
 
 
 def _hatch(table: Table, p: Larval) -> Larval:
-    column = _the_column(table, "cumulative", "share", "count", "hatched", "larvae")
+    column = _the_column(table, "share", "count", "cumulative", "hatched", "larvae")
     table = table.complete([column])
     days, amounts = run_days(table, p), measured(table, column, "", low=0)
     days, amounts = days[~np.isnan(days)], amounts[~np.isnan(days)]
