@@ -1,3 +1,4 @@
+import gc
 from pathlib import Path
 
 import jax
@@ -10,6 +11,8 @@ jax.config.update("jax_num_cpu_devices", 2)
 # Most of the tests' time is compilation, which the workers and later runs then share.
 jax.config.update("jax_compilation_cache_dir", str(Path(__file__).parents[1] / ".pytest_cache/jax"))
 jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.5)
+
+gc.set_threshold(200_000, 50, 100)  # tracing makes many objects and few cycles
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")

@@ -1,5 +1,6 @@
 """The `jaxfish` command. Commands import what they need when called, so that `--help` is quick."""
 
+import gc
 import os
 import sys
 import warnings
@@ -59,6 +60,7 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 on success, 2 for bad input and 1 for anything else."""
+    gc.set_threshold(200_000, 50, 100)  # tracing makes many objects and few cycles
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a Windows console may lack ³ or µ

@@ -47,6 +47,7 @@ def test_replicates_depend_on_the_seed_and_their_index_alone(batch, devices):
     assert part.outputs["path"].mean[:, 2] == pytest.approx(3 * catch[:, :40].mean(1), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_many_blocks_and_slabs_give_the_statistics_of_the_whole(monkeypatch):
     monkeypatch.setattr(plan, "_SLAB_NUMBERS", 300_000)
     ponds = [Pond(level=float(i), spread=1 + i / 10) for i in range(7)]

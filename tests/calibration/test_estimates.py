@@ -40,6 +40,7 @@ def test_a_normal_prior_is_conjugate_in_the_users_own_unit():
     assert row["std_error"] == pytest.approx(9 / np.sqrt(2), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_six_likelihoods_at_once_match_scipy():
     sample, shares = np.array([40, 31, 20]), np.array([0.5, 0.3, 0.2])
     result = fit(
@@ -111,6 +112,7 @@ def test_shared_and_separate_values_give_the_analysis_of_covariance():
     assert table["std_error"].tolist() == pytest.approx(np.diag(covariance) ** 0.5 / 2, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_the_posterior_of_a_poisson_mean_under_a_gamma_prior_is_gamma():
     pytest.importorskip("blackjax")
     result = fit(

@@ -26,6 +26,7 @@ def written(free, values, joint=None, **tables):
     return jaxfish.load_study(document)
 
 
+@pytest.mark.slow
 def test_a_run_of_the_fitted_study_has_the_spread_of_the_observations():
     """Each year's size is fitted exactly, by two correlated values and one that is tied."""
     result = fit(

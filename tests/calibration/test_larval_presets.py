@@ -21,6 +21,7 @@ def plan_of(name):
 
 
 @pytest.mark.parametrize("name", ["larval-predation", "larval-foraging"])
+@pytest.mark.slow
 def test_the_preset_sits_at_the_optimum_of_its_study(name, float64):
     plan, preset = plan_of(name), MODEL.parameters(preset="calibrated")
     objective = plan.objective()

@@ -82,6 +82,7 @@ def test_a_killed_run_resumes_to_the_same_files(monkeypatch):
     assert not Path("results/run.checkpoint").exists()
 
 
+@pytest.mark.slow
 def test_a_run_stopped_again_and_again_ends_the_same(monkeypatch, capsys):
     monkeypatch.setattr(plan, "_SLAB_NUMBERS", 1)
     flags = ["--set", "sweep.level=[1,2,3,4,5,6]", "--target-se", "catch=0.0065"]

@@ -139,6 +139,7 @@ def test_every_larva_is_accounted_for_on_every_day(
     np.testing.assert_allclose(diets[~np.isnan(diets)], 1, atol=1e-5)
 
 
+@pytest.mark.slow
 def test_a_cohort_in_several_chunks_has_the_closed_form_survival():
     p = MODEL.parameters(
         {"larvae": 2 * cohort.CHUNK + 77, "size_blind_mortality": 0.05, "growth": "fixed"}
@@ -192,6 +193,7 @@ def test_gradients_match_finite_differences(float64):
     np.testing.assert_allclose(gradient, np.transpose(differences), rtol=1e-3)
 
 
+@pytest.mark.slow
 def test_sampled_cohorts_work_under_grad_and_vmap(float64):
     p = MODEL.parameters(ALEWIFE | {"larvae": 300})
 
@@ -223,6 +225,7 @@ def test_another_species_is_only_data():
     np.testing.assert_allclose(both(own), both(known), rtol=1e-5)
 
 
+@pytest.mark.slow
 def test_simulate_works_under_shard_map():
     p, keys = MODEL.parameters(ALEWIFE | {"larvae": 300}), jax.random.split(KEY, 2)
     each = jax.vmap(lambda key: simulate(p, key)["survival"])

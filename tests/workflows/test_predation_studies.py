@@ -59,6 +59,7 @@ def test_schneider_and_breck_are_missed_only_in_rations_that_have_a_reason():
     assert "eat 72 of 15,000" in account(experiment_view("overwinter/projection"))[0]
 
 
+@pytest.mark.slow
 def test_breck_is_reproduced():
     rows = piscivore.compare().rows
     assert [row.what for row in rows if not row.agrees] == []

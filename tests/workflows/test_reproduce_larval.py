@@ -53,6 +53,7 @@ def test_vulnerability_matches_the_printed_equations_worked_by_hand():
     assert risk == pytest.approx(1 - np.exp(-hazard), rel=1e-3)
 
 
+@pytest.mark.slow
 def test_chapter_4s_directions_are_predicted():
     comparison = green_bay.compare()
     rows = {row.published: row for row in comparison.rows}

@@ -65,6 +65,7 @@ def test_inch_lake_by_year(shared):
     np.testing.assert_allclose(caught[expected.index.astype(str)], expected)
 
 
+@pytest.mark.slow
 def test_template_gives_probabilities_and_its_stored_study_repeats(tmp_path):
     assert command("new", "prey-supply", tmp_path / "s") == 0
     assert (

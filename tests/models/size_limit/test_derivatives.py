@@ -76,6 +76,7 @@ def across_devices(function):
     return jax.shard_map(jax.vmap(function), mesh=mesh, in_specs=split, out_specs=split)
 
 
+@pytest.mark.slow
 def test_the_equilibrium_has_a_second_derivative_in_float32():
     p = jax.tree.map(np.float32, MODEL.parameters({"recruitment": "variable"}, "bluegill-fast"))
 
