@@ -100,7 +100,7 @@ def _plots(kind: Kind, request: Request, fits: Fits) -> tuple[Plot, Plot]:
     def points(axes: "Axes", x: np.ndarray, y: np.ndarray, colour: str) -> None:
         many = len(x) > 300
         style = {"alpha": 0.25 if many else 0.6, "linewidths": 0, "rasterized": many}
-        axes.scatter(x, y, 9 if many else 22, colour, **style)  # type: ignore[arg-type]
+        axes.scatter(x, y, 9 if many else 22, colour, **style)
 
     def curves(axes: "Axes") -> None:
         for each, colour in zip(fits, COLOURS, strict=False):
