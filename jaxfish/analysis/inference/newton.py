@@ -1,7 +1,8 @@
 """Levenberg-Marquardt steps within bounds, on the Fisher information or a BFGS matrix.
 
 Damping follows Nielsen (1999), and its scaling Moré (1978), which makes the search indifferent
-to the parameters' units.
+to the parameters' units. Damping hardly holds back a parameter that the data say little about, so
+a poor step also limits how far any may move next, as a share of its size.
 """
 
 import numpy as np
@@ -11,6 +12,7 @@ from jaxfish.analysis.inference.problem import Point, Search
 
 _LEAST_DAMPING = 1e-13
 _MOST_DAMPING = 1e10
+_SHORTER = 0.3
 
 
 def standardised(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -28,10 +30,15 @@ def convex(matrix: np.ndarray) -> np.ndarray:
 
 
 def bounded_step(
-    space: Space, point: Point, curvature: np.ndarray, damping: np.ndarray, moving: np.ndarray
+    space: Space,
+    point: Point,
+    curvature: np.ndarray,
+    damping: np.ndarray,
+    moving: np.ndarray,
+    reach: np.ndarray | float = np.inf,
 ) -> tuple[np.ndarray, float]:
     """The damped Newton step that stays within bounds, and the fall in loss that it promises."""
-    least, most = space.room(point.theta)
+    least, most = (np.clip(room, -reach, reach) for room in space.room(point.theta))
     moving = moving & (most > least)
     step = np.zeros_like(point.theta)
     if not moving.any():
@@ -73,11 +80,13 @@ def levenberg_marquardt(
     moving = np.arange(len(point.theta)) != hold
     matrix = curvature if point.information is None else point.information
     assert matrix is not None
-    scale, growth, crawling = np.diag(matrix), 2.0, 0
+    scale, growth, crawling, reach = np.diag(matrix), 2.0, 0, np.inf
     for _ in range(steps):
         if remaining_gain(space, point, matrix, moving) < tolerance:
             break
-        step, promised = bounded_step(space, point, matrix, damping * scale, moving)
+        size = space.size(point.theta)
+        step, promised = bounded_step(space, point, matrix, damping * scale, moving, reach * size)
+        length = np.max(np.abs(step) / size)
         trial = yield space.advance(point.theta, step)
         gained = point.loss - trial.loss
         if trial.finite and gained > 0:
@@ -88,9 +97,11 @@ def levenberg_marquardt(
             agreement = min(gained / promised, 1.0) if promised > 0 else 1.0
             damping = max(damping * max(0.1, 1 - (2 * agreement - 1) ** 3), _LEAST_DAMPING)
             point, scale, growth = trial, np.maximum(np.diag(matrix), scale / 2), 2.0
+            reach = _SHORTER * length if agreement < 0.25 else reach * (2 if agreement > 0.5 else 1)
             crawling = crawling + 1 if gained < tolerance else 0
         else:
             damping, growth = max(damping, 1e-9) * growth, 2 * growth
+            reach = _SHORTER * length
             crawling += promised < tolerance
         if damping > _MOST_DAMPING or crawling >= 5:
             break
