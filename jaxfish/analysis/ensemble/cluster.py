@@ -42,6 +42,7 @@ class ClusterDevices(Devices):
         header = {
             "group": np.array(runner.group.number),
             "shape": np.array(program.shape),
+            "effort": np.array([] if program.effort is None else [program.effort], int),
             "names": np.array(names),
         }
         calls = dict(self._sent)
@@ -127,7 +128,8 @@ def _share(call: Call, rows: slice) -> Call:
 
 def _run(call: Arrays, groups: Sequence[ScenarioGroup], devices: Devices) -> np.ndarray:
     group = groups[int(call["group"])]
-    program = group.program(CallShape(*call["shape"].tolist()), devices.local)
+    shape = CallShape(*call["shape"].tolist())
+    program = group.program(shape, devices.local, *call["effort"].tolist())
     parameters = {dtype: call[dtype] for dtype in group.parameters}
     share = Call(parameters, *(call[name] for name in Call._fields[1:]))
     return program.start(tuple(call["names"].tolist()), share)()

@@ -22,6 +22,8 @@ from jaxfish.contract.model import Model
 
 _CALL_NUMBERS = 2**23  # of output from one device
 _CALL_RUNS = 2**18
+_FEWEST_RUNS, _FEW_RUNS = 8, 128
+_WIDE = 2**14  # even one such run needs its loops vectorised
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,18 +44,24 @@ class ScenarioGroup:
     float64: bool
     varies: bool  # from one replicate to the next
 
-    def program(self, shape: CallShape, devices: tuple[Any, ...]) -> Program:
-        return Program(self.model, self.packing, self.drawn_keys, self.float64, shape, devices)
+    def program(
+        self, shape: CallShape, devices: tuple[Any, ...], effort: int | None = None
+    ) -> Program:
+        model = self.model
+        return Program(model, self.packing, self.drawn_keys, self.float64, shape, devices, effort)
 
     def program_for(
         self, replicates: int, local: tuple[Any, ...], devices: int, batch: int | None = None
     ) -> Program:
         """For about so many replicates at a time, with an output that fits easily in memory."""
         batch = batch or batch_size(self.width, local[0].platform)
+        effort, runs = None, len(self.positions) * replicates
+        if self.model.brief and runs <= _FEW_RUNS:
+            effort = int(runs > _FEWEST_RUNS or self.width > _WIDE)
 
         def holding(most: int) -> Program:
             shape = call_shape(batch, len(self.positions), replicates, devices, most)
-            return self.program(shape, local)
+            return self.program(shape, local, effort)
 
         program = holding(_CALL_RUNS)
         numbers = sum(map(math.prod, program.shapes().values()))

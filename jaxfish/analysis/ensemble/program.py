@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -21,7 +22,6 @@ from jaxfish.numerics.stored_programs import program_key, stored_program
 
 _SPLIT = PartitionSpec("devices")
 _KEPT_PROGRAMS = 64
-_FEWEST_RUNS, _FEW_RUNS = 8, 128
 
 
 class Call(NamedTuple):
@@ -36,7 +36,10 @@ class Call(NamedTuple):
 
 @dataclass(frozen=True)
 class Program:
-    """The model is traced once, however many sets of outputs are then compiled."""
+    """The model is traced once, however many sets of outputs are then compiled.
+
+    `effort` is the level of `quick_options`, or None for the compiler's best.
+    """
 
     model: Model
     packing: Packing
@@ -44,6 +47,7 @@ class Program:
     float64: bool
     shape: CallShape
     devices: tuple[Any, ...]
+    effort: int | None = None
 
     def shapes(self) -> dict[str, tuple[int, ...]]:
         """The shape of each output of one run. A flag is one number, finite if it is raised."""
@@ -64,27 +68,26 @@ def _key(program: Program, names: tuple[str, ...] | None) -> str | None:
     """None for a user's model, whose closures and files may have changed unseen."""
     packing, devices = program.packing, [device.id for device in program.devices]
     inputs = packing.structure, packing.leaves, program.drawn_keys, program.shape
-    return program_key(program.model, inputs, program.float64, devices, names)
+    return program_key(
+        program.model, inputs, program.float64, devices, names and (names, program.effort)
+    )
 
 
 @functools.lru_cache(_KEPT_PROGRAMS)
 def _compiled(program: Program, names: tuple[str, ...]) -> Any:
-    inputs, shapes = _inputs(program), _shapes(program)
+    inputs = _inputs(program)
 
-    def chosen(call: Call) -> jax.Array:
-        outputs = _everything(program)(call)  # what goes unused here is never computed
-        flat = [outputs[n].reshape(*call.replicate.shape, math.prod(shapes[n])) for n in names]
-        return jnp.concatenate(flat, axis=-1)
+    def side_by_side(outputs: Outputs) -> jax.Array:
+        """Early, since each array costs time to compile. What is left out is never computed."""
+        return jnp.concatenate([outputs[name].ravel() for name in names])
 
     def options() -> dict[str, Any] | None:
-        runs = inputs.replicate.size
-        is_brief = program.model.brief and runs <= _FEW_RUNS
-        return quick_options(0 if runs <= _FEWEST_RUNS else 1) if is_brief else None
+        return None if program.effort is None else quick_options(program.effort)
 
     with jax.enable_x64(program.float64):
         return stored_program(
             _key(program, names),
-            chosen,
+            _everything(program, side_by_side),
             [inputs],
             program.devices,
             options,
@@ -95,19 +98,17 @@ def _compiled(program: Program, names: tuple[str, ...]) -> Any:
 @functools.lru_cache(_KEPT_PROGRAMS)
 def _shapes(program: Program) -> dict[str, tuple[int, ...]]:
     def traced() -> dict[str, tuple[int, ...]]:
-        outputs = _everything(program).eval_shape(_inputs(program))
+        outputs = jax.eval_shape(_everything(program, lambda outputs: outputs), _inputs(program))
         return {name: x.shape[2:] for name, x in outputs.items()}
 
     with jax.enable_x64(program.float64):
         return store.remembered(_key(program, None), traced)
 
 
-@functools.lru_cache(_KEPT_PROGRAMS)
-def _everything(program: Program) -> Any:
-    on_device, mesh = functools.partial(_on_device, program), _inputs(program).seed.sharding.mesh
-    return jax.jit(
-        jax.shard_map(on_device, mesh=mesh, in_specs=_SPLIT, out_specs=_SPLIT, check_vma=False)
-    )
+def _everything(program: Program, keep: Callable[[Outputs], Any]) -> Callable[[Call], Any]:
+    on_device = functools.partial(_on_device, program, keep)
+    mesh = _inputs(program).seed.sharding.mesh
+    return jax.shard_map(on_device, mesh=mesh, in_specs=_SPLIT, out_specs=_SPLIT, check_vma=False)
 
 
 @functools.lru_cache(_KEPT_PROGRAMS)
@@ -132,26 +133,37 @@ def _inputs(program: Program) -> Call:
     )
 
 
-def _on_device(program: Program, call: Call) -> Outputs:
-    model, keys = program.model, program.drawn_keys
-
-    def one_row(row: Call) -> Outputs:
-        parameters = program.packing.unpacked(row.parameters)
-        shared = None if keys else replicates_of(model, parameters, row.seed)
-
-        def one_run(cell: tuple[Any, Any]) -> Outputs:
-            replicate, drawn = cell
-            own = parameters.replace(dict(zip(keys, drawn, strict=True)))
-            run = shared(replicate) if shared else run_once(model, own, row.seed, replicate)
-            return run.outputs | run.flags
-
-        cells = (row.replicate, row.drawn)
-        return _mapped(one_run, cells, row.wanted, program.shape.batch_columns)
+def _on_device(program: Program, keep: Callable[[Outputs], Any], call: Call) -> Any:
+    def one_row(row: Call) -> Any:
+        run = _preparing(program)(row.parameters, row.seed)
+        cells, batch = (row.replicate, row.drawn), program.shape.batch_columns
+        return _mapped(lambda cell: keep(run(*cell)), cells, row.wanted, batch)
 
     return _mapped(one_row, call, call.wanted, program.shape.batch_rows)
 
 
-def _mapped(function: Callable[[Any], Outputs], items: Any, wanted: Any, batch: int) -> Outputs:
+@functools.lru_cache(_KEPT_PROGRAMS)
+def _preparing(program: Program) -> Callable[..., Callable[..., Outputs]]:
+    """From a scenario's parameters and seed, to the run of a replicate with its drawn values."""
+    model, keys, inputs = program.model, program.drawn_keys, _inputs(program)
+
+    @eqx.filter_jit
+    def prepare(packed: dict[str, Any], seed: Any) -> Callable[..., Outputs]:
+        parameters = program.packing.unpacked(packed)
+        shared = None if keys else replicates_of(model, parameters, seed)
+
+        def one_run(replicate: Any, drawn: Any) -> Outputs:
+            own = parameters.replace(dict(zip(keys, drawn, strict=True)))
+            run = shared(replicate) if shared else run_once(model, own, seed, replicate)
+            return run.outputs | run.flags
+
+        cell = (jnp.zeros(x.shape[2:], x.dtype) for x in (inputs.replicate, inputs.drawn))
+        return eqx.filter_closure_convert(jax.jit(one_run), *cell)
+
+    return prepare
+
+
+def _mapped(function: Callable[[Any], Any], items: Any, wanted: Any, batch: int) -> Any:
     """`lax.map` in vmapped batches, without vmap for batches of one, skipping unwanted batches."""
     count = len(wanted)
     if count == batch == 1:
@@ -164,10 +176,9 @@ def _mapped(function: Callable[[Any], Outputs], items: Any, wanted: Any, batch: 
         )
     work = jax.jit(jax.vmap(function) if batch > 1 else function)
 
-    def step(pair: tuple[Any, Any]) -> Outputs:
-        shapes = work.eval_shape(pair[0])
-        blank = {name: jnp.zeros(x.shape, x.dtype) for name, x in shapes.items()}
+    def step(pair: tuple[Any, Any]) -> Any:
+        blank = jax.tree.map(lambda x: jnp.zeros(x.shape, x.dtype), work.eval_shape(pair[0]))
         return lax.cond(pair[1].any(), work, lambda _: blank, pair[0])
 
     outputs = lax.map(step, (items, wanted))
-    return {n: x.reshape(count, *x.shape[2:]) if batch > 1 else x for n, x in outputs.items()}
+    return jax.tree.map(lambda x: lax.collapse(x, 0, 2), outputs) if batch > 1 else outputs
