@@ -41,7 +41,7 @@ def inputs(p: Any, *, poisson: bool) -> Inputs:
     water, length, body = habitat(p), lookup.grid(p.physiology.slow_length), p.physiology
     foraging = rates.foraging(p, water, length)
     per_type = np.broadcast_arrays(foraging.captures, foraging.handling)
-    world = day.world(p)
+    world = day.world(p, water)
     food: Any = [*per_type[0], *per_type[1]] if poisson else rates.food_moments(foraging)
     if p.foraging_window is not None and not poisson:
         full = world.log_ration + body.ration_exponent * body.log_mass(length)

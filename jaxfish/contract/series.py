@@ -1,9 +1,15 @@
 """Inputs that may be a constant or change from day to day."""
 
+from collections.abc import Sequence
+
 import equinox as eqx
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float
+
+# Up to this many listed days, comparing with all of them beats a search.
+_FEW = 64
 
 
 class Series(eqx.Module):
@@ -18,10 +24,7 @@ Daily = float | Series
 
 def on_days(value: Daily, days: ArrayLike) -> Float[Array, " days"]:
     """The input on each of `days`."""
-    days = jnp.asarray(days, float)
-    if isinstance(value, Series):
-        return jnp.interp(days, jnp.asarray(value.days, float), jnp.asarray(value.values, float))
-    return jnp.broadcast_to(jnp.asarray(value, float), days.shape)
+    return joined([value], jnp.ravel(jnp.asarray(days)))[0].reshape(jnp.shape(days))
 
 
 def on_days_host(value: Daily, days: np.ndarray) -> np.ndarray:
@@ -29,3 +32,40 @@ def on_days_host(value: Daily, days: np.ndarray) -> np.ndarray:
     if isinstance(value, Series):
         return np.interp(days, value.days, value.values)
     return np.full(len(days), value, float)
+
+
+def joined(inputs: Sequence[Daily], days: Array | np.ndarray) -> list[Float[Array, " days"]]:
+    """Each input on `days`. All series take one search, since each costs time to compile."""
+    series = [given for given in inputs if isinstance(given, Series)]
+    lines = iter(())
+    if series:
+        size = max(len(one.days) for one in series) + 1
+        listed = jnp.stack([_padded(one.days, size, np.inf) for one in series])
+        values = jnp.stack([_padded(one.values, size, 0.0) for one in series])
+        lines = iter(jax.vmap(_line, (0, 0, None))(listed, values, jnp.asarray(days, float)))
+    return [next(lines) if isinstance(x, Series) else jnp.full(len(days), x, float) for x in inputs]
+
+
+def held(given: Daily, days: np.ndarray) -> Array:
+    """The value listed on the latest day that is not after each of `days`."""
+    if not isinstance(given, Series):
+        return jnp.full(len(days), given, float)
+    return jnp.asarray(given.values, float)[latest_row(given.days, days)]
+
+
+def latest_row(listed: Array | np.ndarray, days: Array | np.ndarray) -> Array:
+    method = "compare_all" if len(listed) <= _FEW else "scan"
+    after = jnp.searchsorted(jnp.asarray(listed, float), days, side="right", method=method)
+    return jnp.maximum(after - 1, 0)
+
+
+@jax.jit
+def _line(listed: Array, values: Array, days: Array) -> Array:
+    """Level before the first listed day, and after the last, since the next is infinitely far."""
+    row = latest_row(listed, days)
+    along = jnp.maximum(days - listed[row], 0) / (listed[row + 1] - listed[row])
+    return values[row] + along * (values[row + 1] - values[row])
+
+
+def _padded(array: Array | np.ndarray, size: int, fill: float) -> Array:
+    return jnp.pad(jnp.asarray(array, float), (0, size - len(array)), constant_values=fill)

@@ -1,8 +1,8 @@
 """Faster `log` and `exp`, on which the models' inner loops spend most of their time.
 
 On a CPU, XLA's float64 logarithm calls the C library for each element, and its other forms take
-about twice as long as these. Both functions end on a division, which keeps XLA from computing them
-again for each use of the result.
+about twice as long as these. Both functions divide at or near their end, which keeps XLA from
+computing them again for each use of the result.
 
 JAX drops a custom derivative when it linearises a scan, so second derivatives go through the code
 as written. Bits have no derivative, and may therefore only choose the power of 2.
@@ -11,7 +11,6 @@ as written. Bits have no derivative, and may therefore only choose the power of 
 import functools
 import math
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 import jax
@@ -22,12 +21,12 @@ from jaxtyping import Array
 
 
 class _Format(NamedTuple):
-    """A floating-point format, and the Padé degrees whose error is below its rounding."""
+    """A floating-point format, and the approximations whose error is below its rounding."""
 
     bits: Any
     fraction: int
     bias: int
-    log_degree: int
+    log_terms: int
     exp_degree: int
 
 
@@ -42,16 +41,16 @@ _FORMATS = {
 def log(x: Array) -> Array:
     """ln x for x above 0, short of the format's very smallest and largest numbers.
 
-    With x = 2^k (1 + f) and 1 + f between √½ and √2, ln x = k ln 2 + f P(f) / Q(f).
+    With x = 2^k m, m between √½ and √2, and s = (m - 1) / (m + 1), ln x = k ln 2 + 2 atanh s.
     """
-    bits, fraction, bias, degree, _ = _FORMATS[x.dtype.name]
+    bits, fraction, bias, terms, _ = _FORMATS[x.dtype.name]
     one, root_half, whole = np.array([1, math.sqrt(0.5), 2.0**fraction], x.dtype).view(bits)
     biased = (lax.bitcast_convert_type(x, bits) + (one - root_half)) >> bits(fraction)
     # AVX2 cannot convert 64-bit integers, so the exponent becomes the low bits of a large float.
     k = lax.bitcast_convert_type(biased | whole, x.dtype) - (2.0**fraction + bias)
-    f = x * lax.bitcast_convert_type((bits(2 * bias) - biased) << bits(fraction), x.dtype) - 1
-    above, below = (polynomial(coefficients, f) for coefficients in _log_pade(degree))
-    return (k * math.log(2) * below + f * above) / below
+    m = x * lax.bitcast_convert_type((bits(2 * bias) - biased) << bits(fraction), x.dtype)
+    s = (m - 1) / (m + 1)
+    return k * math.log(2) + s * polynomial(_log_series(terms), s * s)
 
 
 @jax.custom_jvp
@@ -60,14 +59,22 @@ def exp(x: Array) -> Array:
     """e^x = 2^k P(r) / P(-r) for x = k ln 2 + r. It underflows to 0, and never overflows."""
     bits, fraction, bias, _, degree = _FORMATS[x.dtype.name]
     limit = math.floor(bias * math.log(2))  # at -limit, k is -bias, whose bits are those of 0
-    x = jnp.where(x < -limit, -limit, x)
-    x = jnp.where(x > limit, limit, x)
+    x = at_most(at_least(x, -limit), limit)
     k = lax.round(x * (1 / math.log(2)), lax.RoundingMethod.TO_NEAREST_EVEN)
     r = x - k * math.log(2)
     exponent = lax.bitcast_convert_type(k + (2.0**fraction + bias), bits) << bits(fraction)
     pade = [math.comb(degree, i) / math.perm(2 * degree, i) for i in range(degree + 1)]
     even, odd = polynomial(pade[::2], r * r), r * polynomial(pade[1::2], r * r)
     return lax.bitcast_convert_type(exponent, x.dtype) * (even + odd) / (even - odd)
+
+
+def at_least(x: Array, low: Array | float) -> Array:
+    """`jnp.maximum` in one instruction and not three, as only a NaN in `x` is passed on."""
+    return jnp.where(x < low, low, x)
+
+
+def at_most(x: Array, high: Array | float) -> Array:
+    return jnp.where(x > high, high, x)
 
 
 def polynomial(coefficients: Sequence[float], x: Array) -> Array:
@@ -79,14 +86,13 @@ def polynomial(coefficients: Sequence[float], x: Array) -> Array:
     return terms[0]
 
 
-def _log_pade(n: int) -> tuple[list[float], list[float]]:
-    """Coefficients, lowest first, of the Padé approximant P / Q of ln(1 + f) / f."""
-    below = [
-        Fraction(math.comb(n, i) * math.comb(2 * n - i, n), math.comb(2 * n, n))
-        for i in range(n + 1)
-    ]
-    above = [sum(below[j] * (-1) ** (i - j) / (i - j + 1) for j in range(i + 1)) for i in range(n)]
-    return list(map(float, above)), list(map(float, below))
+@functools.cache
+def _log_series(terms: int) -> list[float]:
+    """ln((1 + s) / (1 - s)) / s in powers of s², lowest first, shortened by Chebyshev's method."""
+    tail = np.polynomial.Polynomial([2 / (2 * i + 3) for i in range(16)])
+    widest = (3 - math.sqrt(8)) ** 2
+    shortened = tail.convert([0, widest], np.polynomial.Chebyshev).truncate(terms - 1)
+    return [2.0, *map(float, shortened.convert(kind=np.polynomial.Polynomial).coef)]
 
 
 @log.defjvp

@@ -232,3 +232,17 @@ def test_simulate_works_under_shard_map():
     split, mesh = jax.P("devices"), jax.sharding.Mesh(jax.devices()[:2], ("devices",))
     sharded = jax.jit(jax.shard_map(each, mesh=mesh, in_specs=split, out_specs=split))
     np.testing.assert_array_equal(sharded(keys), cohorts(p, ("survival",), 2)["survival"])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("mortality", ["sampled", "expected"])
+def test_parameters_may_differ_between_the_devices_of_a_shard_map(mortality):
+    p = MODEL.parameters(ALEWIFE | {"larvae": 300, "mortality": mortality})
+    densities = p.get("predators.alewife.density") * jnp.array([0.5, 1.0])
+    each = jax.vmap(
+        lambda x: simulate(p.replace({"predators.alewife.density": x}), KEY)["survival"]
+    )
+    split, mesh = jax.P("devices"), jax.sharding.Mesh(jax.devices()[:2], ("devices",))
+    sharded = jax.jit(jax.shard_map(each, mesh=mesh, in_specs=split, out_specs=split))
+    fewer, usual = sharded(densities).tolist()
+    assert fewer > usual == pytest.approx(float(simulate(p, KEY)["survival"]), rel=1e-5)

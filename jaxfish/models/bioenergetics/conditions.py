@@ -7,8 +7,7 @@ import numpy as np
 from jaxtyping import Array
 
 from jaxfish.biology.metabolism import Losses
-from jaxfish.contract.series import Daily, Series
-from jaxfish.models.bioenergetics.inputs import held, joined
+from jaxfish.contract.series import Daily, Series, held, joined
 from jaxfish.models.bioenergetics.parameters import Bioenergetics
 
 
@@ -39,7 +38,7 @@ def season(fish: Bioenergetics) -> Season:
     singles = [fish.temperature, density if s.PREDEDEQ == 1 else 0.0, _schedule(fish)]
     inputs = [0.0 if x is None else x for x in singles]
     inputs += [table.get(name, 0.0) for table in by_prey for name in fish.diet]
-    rows = joined(inputs, np.r_[days[0] - 1, days, days[-1] + 1])
+    rows = jnp.stack(joined(inputs, np.r_[days[0] - 1, days, days[-1] + 1]))
     water, densities, scheduled = rows[:3, 1:-1]
     shares, energies, indigestible = rows[3:, 1:-1].reshape(3, len(fish.diet), -1)
     shares = shares / shares.sum(0)

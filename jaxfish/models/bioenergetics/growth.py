@@ -16,8 +16,8 @@ from jaxfish.biology import metabolism
 from jaxfish.models.bioenergetics.conditions import Season
 from jaxfish.models.bioenergetics.parameters import Bioenergetics
 from jaxfish.models.bioenergetics.species import Species
-from jaxfish.models.bioenergetics.varying import varying_as
 from jaxfish.numerics.elementary import exp, log
+from jaxfish.numerics.varying import varying_as
 
 
 class Meal(NamedTuple):

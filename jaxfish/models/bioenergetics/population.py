@@ -5,8 +5,7 @@ import numpy as np
 from jaxtyping import Array
 
 from jaxfish.contract.model import Outputs
-from jaxfish.contract.series import Daily, Series
-from jaxfish.models.bioenergetics.inputs import held, latest_row
+from jaxfish.contract.series import Daily, Series, held, latest_row
 from jaxfish.models.bioenergetics.parameters import Bioenergetics
 
 _YEAR = 365

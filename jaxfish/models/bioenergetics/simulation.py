@@ -13,7 +13,7 @@ from jaxfish.models.bioenergetics.population import population
 from jaxfish.models.bioenergetics.solve import solve
 from jaxfish.models.bioenergetics.stock.totals import whole_population
 from jaxfish.models.bioenergetics.substances.budgets import budgets
-from jaxfish.models.bioenergetics.varying import varying_as
+from jaxfish.numerics.varying import varying_as
 
 
 @compiled

@@ -41,6 +41,7 @@ MODEL = Model(
     stochastic=lambda parameters: True,
     smooth=_smooth,
     width=lambda p: min(p.larvae, cohort.CHUNK) * p.days,
+    brief=True,
 )
 
 

@@ -15,7 +15,8 @@ from jaxtyping import Array, Float, Int, PRNGKeyArray, UInt32
 from jaxfish.models.larval import noise
 from jaxfish.models.larval.lookup import SHORTEST
 from jaxfish.models.larval.parameters import Larval
-from jaxfish.numerics.elementary import exp, log
+from jaxfish.numerics.elementary import at_least, at_most, exp, log
+from jaxfish.numerics.kernels import staged
 
 BLOCK = 256
 CHUNK = 16_384  # the most larvae in memory at once
@@ -72,7 +73,7 @@ def blocks(p: Larval, salt: Salts) -> Blocks:
 
     def exponentials(numbers: Array) -> Array:
         identity = noise.identities(salt.identity, numbers)
-        return -log(noise.uniform(noise.bits(identity, salt.spacing)))
+        return -log(staged(noise.uniform(noise.bits(identity, salt.spacing))))
 
     numbers = first[:, None] + jnp.arange(size)
     spacings = jnp.where(numbers < p.larvae, exponentials(numbers), 0.0).sum(1)
@@ -88,7 +89,7 @@ def hatch_index(p: Larval, rank: Float[Array, " n"]) -> Int[Array, " n"]:
     rises = jnp.maximum(jnp.diff(shares), 1e-12)
     # Summing over the few segments fuses into one loop, as a search would not.
     passed = (
-        jnp.clip((share - shares[i]) * (1 / rises[i]), 0, 1) * (days[i + 1] - days[i])
+        at_most(at_least((share - shares[i]) * (1 / rises[i]), 0), 1) * (days[i + 1] - days[i])
         for i in range(len(rises))
     )
     return jnp.clip(jnp.ceil(sum(passed, days[0] + 0 * share)).astype(jnp.int32) - 1, 0, p.days - 1)
@@ -96,13 +97,13 @@ def hatch_index(p: Larval, rank: Float[Array, " n"]) -> Int[Array, " n"]:
 
 def draw(p: Larval, salt: Salts, block: Blocks) -> Larvae:
     number = block.first + jnp.arange(block_size(p), dtype=jnp.int32)
-    identity = noise.identities(salt.identity, number)
+    identity = staged(noise.identities(salt.identity, number))
 
     def uniform(purpose: Array) -> Array:
         return noise.uniform(noise.bits(identity, purpose))
 
-    def normal(purpose: Array) -> Array:
-        return noise.normal(noise.bits(identity, purpose))
+    purposes = jnp.stack([salt.hatch_length, salt.threshold, salt.vigour])
+    z_length, z_threshold, z_vigour = noise.normal(noise.bits(identity, purposes[:, None, None]))
 
     hatch_rank = uniform(salt.hatch_day)
     if p.mortality == "expected":
@@ -110,21 +111,19 @@ def draw(p: Larval, salt: Salts, block: Blocks) -> Larvae:
     # The block's last larva is the order statistic that bounds it; the rest are uniform below it.
     is_last = number == jnp.minimum(block.first + block_size(p), p.larvae) - 1
     rank = block.low + (block.high - block.low) * jnp.where(is_last, 1.0, uniform(salt.allowance))
-    threshold = p.starvation_threshold + p.starvation_threshold_sd * normal(salt.threshold)
+    threshold = p.starvation_threshold + p.starvation_threshold_sd * z_threshold
     if p.growth == "fixed":
-        rate = jnp.maximum(p.growth_rate + p.growth_rate_sd * normal(salt.vigour), 0.0)
+        rate = jnp.maximum(p.growth_rate + p.growth_rate_sd * z_vigour, 0.0)
         log_vigour = jnp.log1p(rate) * p.physiology.mass_exponent
     else:
-        log_vigour = p.foraging_spread * (normal(salt.vigour) - p.foraging_spread / 2)
+        log_vigour = p.foraging_spread * (z_vigour - p.foraging_spread / 2)
     larvae = Larvae(
         identity=identity,
-        hatch_index=jnp.where(number < p.larvae, hatch_index(p, hatch_rank), p.days),
-        hatch_length=jnp.maximum(
-            p.hatch_length + p.hatch_length_sd * normal(salt.hatch_length), SHORTEST
-        ),
-        allowance=jnp.maximum(-log(rank), 1e-9),
-        log_threshold=log(jnp.clip(threshold, 1e-6, 0.999)),
+        hatch_index=jnp.where(number < p.larvae, hatch_index(p, staged(hatch_rank)), p.days),
+        hatch_length=at_least(p.hatch_length + p.hatch_length_sd * z_length, SHORTEST),
+        allowance=at_least(-log(staged(rank)), 1e-9),
+        log_threshold=log(staged(at_most(at_least(threshold, 1e-6), 0.999))),
         vigour=exp(log_vigour),
         log_vigour=log_vigour,
     )
-    return jax.tree.map(jnp.ravel, larvae)
+    return jax.tree.map(lambda x: staged(x).ravel(), larvae)

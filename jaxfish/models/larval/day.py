@@ -3,15 +3,16 @@
 from typing import NamedTuple
 
 import jax.numpy as jnp
-from jaxtyping import Array, Bool, Float, Int, UInt32
+from jaxtyping import Array, Float, Int, UInt32
 
 from jaxfish.biology.temperature import dome
 from jaxfish.models.larval import lookup, meals, noise, rates
 from jaxfish.models.larval.cohort import Larvae
-from jaxfish.models.larval.habitat import habitat
+from jaxfish.models.larval.habitat import Habitat
 from jaxfish.models.larval.parameters import Larval
 from jaxfish.models.larval.poisson import poisson
-from jaxfish.numerics.elementary import exp, log
+from jaxfish.numerics.elementary import at_least, at_most, exp, log
+from jaxfish.numerics.kernels import staged
 from jaxfish.numerics.normal_tail import standard_normal
 
 PIVOT_MASS = 160.0  # µg: respiration here does not change with its exponent
@@ -39,10 +40,11 @@ class State(NamedTuple):
     log_lowest: Float[Array, " n"]  # of the lowest mass ÷ peak so far
     hazard: Float[Array, " n"]  # summed over its life
     row: Int[Array, " n"]  # of the rates for its next day
+    stepped: Float[Array, " n"]  # 1 if it feeds today, and else 0
 
 
-def world(p: Larval) -> World:
-    water, length, body = habitat(p), lookup.grid(p.physiology.slow_length), p.physiology
+def world(p: Larval, water: Habitat) -> World:
+    length, body = lookup.grid(p.physiology.slow_length), p.physiology
     foraging = rates.foraging(p, water, length)
     log_mass, heat = body.log_mass(length), water.temperature
     appetite = dome(heat, body.ration_q10, body.ration_optimum, body.ration_maximum)
@@ -72,9 +74,9 @@ def world(p: Larval) -> World:
 
 
 def newborn(w: World, larvae: Larvae) -> State:
-    log_mass = w.p.physiology.log_mass(larvae.hatch_length)
+    log_mass = staged(w.p.physiology.log_mass(larvae.hatch_length))
     zero, row = jnp.zeros_like(log_mass), w.rows.at(larvae.hatch_index, log_mass)
-    return State(exp(log_mass), log_mass, log_mass, zero, zero, row)
+    return State(exp(log_mass), log_mass, log_mass, zero, zero, row, zero)
 
 
 def chances(p: Larval, larvae: Larvae, state: State) -> tuple[Array, Array]:
@@ -88,28 +90,35 @@ def chances(p: Larval, larvae: Larvae, state: State) -> tuple[Array, Array]:
     return exp(-state.hazard), jnp.where(state.log_lowest < 0, fed, 1.0)
 
 
-def is_stepped(p: Larval, larvae: Larvae, state: State) -> Bool[Array, " n"]:
-    in_run = lookup.day_of(state.row) < p.days
-    if p.mortality == "expected":
-        return in_run
-    uneaten, fed = chances(p, larvae, state)
-    return in_run & uneaten & fed
-
-
 def step(w: World, larvae: Larvae, state: State, salt: UInt32[Array, ""]) -> State:
     """Predation, foraging, growth and starvation, with rates at the start-of-day size."""
-    stepped = is_stepped(w.p, larvae, state)
-    hazard, *foraging = (rate.at(state.row, state.log_peak) for rate in w.rates)
-    mass = jnp.where(stepped, _grown(w, larvae, state, foraging, salt), state.mass)
-    log_mass = log(mass)
-    log_peak = jnp.maximum(state.log_peak, log_mass)
-    return State(
-        mass,
-        log_mass,
-        log_peak,
-        jnp.minimum(state.log_lowest, log_mass - log_peak),
-        state.hazard + jnp.where(stepped, hazard, 0.0),
-        w.rows.at(lookup.day_of(state.row) + stepped, log_peak),
+    return fed(w, larvae, hunted(w, larvae, state), salt)
+
+
+def hunted(w: World, larvae: Larvae, state: State) -> State:
+    """The first part of a day. A larva that is eaten stays on that day, at its size."""
+    stepped = state.row < w.p.days << lookup.CELL_BITS
+    if w.p.mortality == "sampled":
+        stepped &= jnp.logical_and(*chances(w.p, larvae, state))
+    share = staged(stepped.astype(float))
+    hazard = staged(state.hazard + share * w.rates[0].at(state.row, state.log_peak))
+    if w.p.mortality == "sampled":
+        share *= (hazard < larvae.allowance).astype(float)
+    return state._replace(hazard=hazard, stepped=share)
+
+
+def fed(w: World, larvae: Larvae, state: State, salt: UInt32[Array, ""]) -> State:
+    """The rest of the day."""
+    foraging = [rate.at(state.row, state.log_peak) for rate in w.rates[1:]]
+    mass = staged(_grown(w, larvae, state, foraging, salt))
+    log_mass = staged(log(mass))
+    log_peak = staged(jnp.maximum(state.log_peak, log_mass))
+    return state._replace(
+        mass=mass,
+        log_mass=log_mass,
+        log_peak=log_peak,
+        log_lowest=jnp.minimum(state.log_lowest, log_mass - log_peak),
+        row=staged(w.rows.at(lookup.day_of(state.row) + (state.stepped > 0), log_peak)),
     )
 
 
@@ -117,26 +126,28 @@ def _grown(w: World, larvae: Larvae, state: State, foraging: list[Array], salt: 
     """W' = W + C (AE - cost) - R, with the food C capped at the greatest ration."""
     p, body = w.p, w.p.physiology
     if p.growth == "fixed":
-        return jnp.minimum(state.mass * larvae.vigour, GREATEST_MASS)
+        return at_most(state.mass * jnp.where(state.stepped > 0, larvae.vigour, 1), GREATEST_MASS)
     day = lookup.day_of(state.row)
     ration, demand = (lookup.take(x, day) if x.ndim else x for x in (w.log_ration, w.respiration))
     log_greatest = ration + body.ration_exponent * state.log_mass
     random = noise.bits(larvae.identity, salt)
     if p.foraging == "moments" and p.foraging_window is not None:
         mean, sd, chance = foraging
-        meal = exp(jnp.minimum(larvae.log_vigour + mean + sd * noise.normal(random), log_greatest))
-        eaten = meal * meals.share_caught(chance, noise.uniform(noise.again(random)))
+        log_meal = staged(larvae.log_vigour + mean + sd * noise.normal(random))
+        share = staged(meals.share_caught(staged(chance), noise.uniform(noise.again(random))))
+        eaten = exp(at_most(log_meal, log_greatest)) * share
     else:
-        eaten = jnp.minimum(larvae.vigour * _caught(p, foraging, random), exp(log_greatest))
+        eaten = jnp.minimum(staged(larvae.vigour * _caught(p, foraging, random)), exp(log_greatest))
     respired = demand * exp(p.respiration_exponent * state.log_mass)
-    return jnp.maximum(state.mass + eaten * body.retained(state.mass) - respired, LEAST_MASS)
+    gain = staged(eaten) * staged(body.retained(state.mass)) - staged(respired)
+    return at_least(state.mass + state.stepped * gain, LEAST_MASS)
 
 
 def _caught(p: Larval, foraging: list[Array], random: noise.Bits) -> Array:
     if p.foraging == "mean":
         return foraging[0]
     if p.foraging == "moments":  # a whole day's search, in which no single item matters
-        return jnp.maximum(foraging[0] + foraging[1] * noise.normal(random), 0.0)
+        return at_least(foraging[0] + foraging[1] * noise.normal(random), 0.0)
     captures, handling = jnp.split(jnp.stack(foraging), 2)
     random = noise.bits(random, jnp.arange(len(captures), dtype=jnp.uint32)[:, None])
     return rates.food(poisson(random, captures), handling, rates.item_masses(p)[:, None])

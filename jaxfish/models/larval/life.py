@@ -12,9 +12,11 @@ from jaxtyping import Array, Float, UInt32
 from jaxfish.models.larval import cohort, day
 from jaxfish.models.larval.cohort import Larvae
 from jaxfish.models.larval.day import State, World
-from jaxfish.models.larval.one_kernel import as_one_kernel
+from jaxfish.numerics.elementary import fused_sum
+from jaxfish.numerics.kernels import as_one_kernel, staged
+from jaxfish.numerics.varying import varying_as
 
-Seen = TypeVar("Seen")
+Totals = TypeVar("Totals")
 
 
 class LarvalDay(NamedTuple):
@@ -28,21 +30,26 @@ class LarvalDay(NamedTuple):
 
 
 def watched(
-    w: World, larvae: Larvae, salts: UInt32[Array, " days"], observe: Callable[[LarvalDay], Seen]
-) -> tuple[State, Seen]:
-    """The last state, and what `observe` makes of each age, stacked. Predators come first."""
+    w: World,
+    larvae: Larvae,
+    salts: UInt32[Array, " days"],
+    add: Callable[[Totals, LarvalDay], Totals],
+    totals: Totals,
+) -> tuple[State, Totals]:
+    """The last state, and the totals once each age is added to them. Predators come first."""
 
     @functools.partial(jax.checkpoint, prevent_cse=False)
-    def one_day(carry: tuple[State, Array, Array], salt: Array) -> tuple[Any, Seen]:
-        before, was_uneaten, was_fed = carry
+    def one_day(carry: tuple[State, Array, Array, Totals], salt: Array) -> tuple[Any, None]:
+        before, was_uneaten, was_fed, totals = carry
         after = day.step(w, larvae, before, salt)
         uneaten, fed = (chance.astype(float) for chance in day.chances(w.p, larvae, after))
         fates = (uneaten * fed, (was_uneaten - uneaten) * was_fed, uneaten * (was_fed - fed))
-        return (after, uneaten, fed), observe(LarvalDay(before, after, *fates))
+        return (after, uneaten, fed, add(totals, LarvalDay(before, after, *fates))), None
 
     certain = jnp.ones_like(larvae.allowance)
-    (last, _, _), seen = lax.scan(one_day, (day.newborn(w, larvae), certain, certain), salts)
-    return last, seen
+    start = varying_as((day.newborn(w, larvae), certain, certain, totals), (w, larvae))
+    last, _, _, totals = lax.scan(one_day, start, salts)[0]
+    return last, totals
 
 
 @jax.custom_jvp
@@ -58,7 +65,7 @@ def _last_state_jvp(primals: tuple, tangents: tuple) -> tuple[State, State]:
     """A loop of unknown length has no reverse-mode derivative, so differentiate the full one."""
 
     def full(w: World, larvae: Larvae, salts: Array) -> State:
-        return _ending(watched(w, larvae, salts, lambda _: None)[0])
+        return _ending(watched(w, larvae, salts, lambda *_: None, None)[0])
 
     return jax.jvp(full, primals, tangents)
 
@@ -66,18 +73,22 @@ def _last_state_jvp(primals: tuple, tangents: tuple) -> tuple[State, State]:
 def _until_over(w: World, larvae: Larvae, salts: Array) -> State:
     def one_day(carry: tuple[Array, State]) -> tuple[Array, State]:
         age, state = carry
-        return age + 1, day.step(w, larvae, state, salts[age])
+        return age + 1, day.hunted(w, larvae, day.fed(w, larvae, state, salts[age]))
 
     def any_left(carry: tuple[Array, State]) -> Array:
-        return day.is_stepped(w.p, larvae, carry[1]).any()
+        stepped = carry[1].stepped
+        if len(stepped) == cohort.BLOCK:  # XLA's own sum takes one number at a time
+            stepped = staged(fused_sum(stepped.reshape(-1, 16)))
+        return stepped.sum() > 0
 
-    return _ending(lax.while_loop(any_left, one_day, (jnp.int32(0), day.newborn(w, larvae)))[1])
+    first = varying_as(day.hunted(w, larvae, day.newborn(w, larvae)), (w, larvae))
+    return _ending(lax.while_loop(any_left, one_day, (jnp.int32(0), first))[1])
 
 
 def _ending(state: State) -> State:
     """Without the fields that sampled fates do not read, so that the loop need not keep them."""
     dropped: Any = None
-    return state._replace(mass=dropped, log_lowest=dropped)
+    return state._replace(mass=dropped, log_lowest=dropped, stepped=dropped)
 
 
 def _block_by_block(w: World, larvae: Larvae, salts: Array) -> State:

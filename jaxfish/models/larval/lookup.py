@@ -9,6 +9,10 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jaxtyping import Array, Float, Int
 
+from jaxfish.numerics.elementary import at_most
+from jaxfish.numerics.gather import take
+from jaxfish.numerics.kernels import staged
+
 SHORTEST, LONGEST = 1.0, 500.0  # mm
 CELL_BITS = 9
 LOG_WIDTH = math.log(LONGEST / SHORTEST) / ((1 << CELL_BITS) - 2)
@@ -33,11 +37,9 @@ def by_day(values: Float[Array, "days ..."]) -> Array:
     return jnp.pad(values, [(0, spare)] + [(0, 0)] * (values.ndim - 1))
 
 
-def take(table: Array, rows: Int[Array, " n"]) -> Array:
-    """Tables are a power of two long, so a mask can show the compiler that no row lies outside."""
-    return table.at[rows & (len(table) - 1)].get(
-        mode="promise_in_bounds", wrap_negative_indices=False
-    )
+def rises(values: Float[Array, "days nodes"]) -> Float[Array, "days nodes"]:
+    """From each node to the next, and 0 from the last."""
+    return jnp.pad(jnp.diff(values), [(0, 0), (0, 1)])
 
 
 class Rows(NamedTuple):
@@ -51,8 +53,9 @@ class Rows(NamedTuple):
         return cls(log_mass[0], (len(log_mass) - 1) / (log_mass[-1] - log_mass[0]))
 
     def at(self, day_index: Int[Array, " n"], log_mass: Float[Array, " n"]) -> Int[Array, " n"]:
-        cell = ((log_mass - self.least) * self.cells_per_log).astype(jnp.int32)
-        return (day_index << CELL_BITS) + jnp.clip(cell, 0, (1 << CELL_BITS) - 1)
+        cell = (log_mass - self.least) * self.cells_per_log
+        cell = jnp.where(cell > 0, cell, 0)  # a NaN too, which makes the conversion a plain one
+        return (day_index << CELL_BITS) + at_most(cell, (1 << CELL_BITS) - 1).astype(jnp.int32)
 
 
 class Line(NamedTuple):
@@ -63,8 +66,9 @@ class Line(NamedTuple):
 
     @classmethod
     def of(cls, log_mass: Float[Array, " nodes"], rate: Float[Array, "days nodes"]) -> "Line":
-        slope = jnp.diff(rate, append=rate[:, -1:]) * Rows.of(log_mass).cells_per_log
-        return cls(by_day(rate - slope * log_mass).ravel(), by_day(slope).ravel())
+        rate = staged(by_day(rate))
+        slope = rises(rate) * Rows.of(log_mass).cells_per_log
+        return cls(*staged(((rate - slope * log_mass).ravel(), slope.ravel())))
 
     def at(self, row: Int[Array, " n"], log_mass: Float[Array, " n"]) -> Array:
         return take(self.intercept, row) + take(self.slope, row) * log_mass

@@ -11,9 +11,10 @@ import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, Float
 
-from jaxfish.models.larval import capped_lognormal
+from jaxfish.models.larval import capped_lognormal, lookup
 from jaxfish.models.larval.rates import Foraging, food
-from jaxfish.numerics.elementary import exp, fused_sum, log
+from jaxfish.numerics.elementary import at_least, at_most, exp, fused_sum, log
+from jaxfish.numerics.kernels import staged
 
 _RAMP = 1.0  # its width ÷ (chance × (1 - chance))
 _THINNESS = -0.08  # ln of the greatest ration ÷ that at the peak mass, in a larva that lives hungry
@@ -28,7 +29,7 @@ def patchy_meals(
 
     `log_ration` is the greatest at the peak mass, and `spread` the SD of ln foraging success.
     """
-    captures = lax.optimization_barrier(jnp.maximum(rates.captures, _FEWEST_CAPTURES))
+    captures = staged(jnp.maximum(rates.captures, _FEWEST_CAPTURES))
     rates = Foraging(captures, jnp.minimum(rates.handling, _LONGEST_HANDLING), rates.mass)
     chance = -jnp.expm1(-fused_sum(rates.captures))
     usual = log(food(*rates) / chance)
@@ -45,8 +46,8 @@ def share_caught(chance: Array, uniform: Array) -> Array:
     A ramp of width r p (1 - p) loses r/6 of the variance. Stretching it about p gives that back,
     and at r = 1 the skewness too, to 1.4%. The price is a share up to 0.1 outside 0 to 1.
     """
-    width = _RAMP * jnp.maximum(chance * (1 - chance), 1e-9)
-    ramp = jnp.clip(0.5 + (chance - uniform) / width, 0.0, 1.0)
+    width = _RAMP * at_least(chance * (1 - chance), 1e-9)
+    ramp = at_most(at_least(0.5 + (chance - uniform) / width, 0.0), 1.0)
     return chance + (ramp - chance) * (1 - _RAMP / 6) ** -0.5
 
 
@@ -71,7 +72,7 @@ def _summed_over_kinds(rates: Foraging, log_full: Array, added_variance: float) 
         )
         mean = log(caught / busy) + (of_time - of_mass) / 2 - log_full
         sd = jnp.sqrt(jnp.maximum(of_mass + of_time - 2 * shared, 0.0) + added_variance + 1e-6)
-        mean, sd = lax.optimization_barrier((mean, sd))  # or each moment would work them out anew
+        mean, sd = staged((mean, sd))
         own = capped_lognormal.moments(mean, sd) * chances
         return (lighter + captures * each, moments * exp(-captures) + own[:, 0] + own[:, 1]), None
 
@@ -94,5 +95,5 @@ def _one_or_several(rate: Array) -> tuple[Array, Array, Array]:
 
 
 def _refined(coarse: Float[Array, "days nodes"]) -> Float[Array, "days lengths"]:
-    rise = jnp.diff(coarse, append=coarse[:, -1:])
+    rise = lookup.rises(coarse)
     return lax.collapse(coarse[..., None] + rise[..., None] * jnp.arange(_STRIDE) / _STRIDE, 1)

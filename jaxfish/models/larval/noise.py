@@ -9,10 +9,14 @@ import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, PRNGKeyArray, UInt32
 
-from jaxfish.numerics.elementary import log, polynomial
+from jaxfish.numerics.elementary import polynomial
+from jaxfish.numerics.kernels import staged
 
 Bits = UInt32[Array, " n"]
-_ABOVE, _BELOW = (1.572482, 0.615258, 0.07951455), (1.0, 0.3711054, 0.04023774)
+_ONE = 0x3F800000  # the bits of 1.0
+_BEND = (0.43798571, -0.23657672, 0.079543784)
+_ABOVE = (1.2530693, 0.30384388, 0.041047866, 0.0038038458, 1.3852934e-05)
+_BELOW = (1.0, 0.060330069, 0.016184796, 0.00031493909)
 
 
 def _mixed(x: Bits) -> Bits:
@@ -49,13 +53,18 @@ def uniform(random: Bits) -> Array:
 
 
 def normal(random: Bits) -> Array:
-    """By inversion: within 0.0002 of the normal's quantile, out to the 6.3 SD that 32 bits reach.
+    """By inversion: within 0.0001 of the normal's quantile, out to the 6.3 SD that 32 bits reach.
 
-    With q the area of the nearer tail and w = -ln(4 q (1 - q)), z² ÷ w rises smoothly from π/2
-    towards 2. A ratio of quadratics, fitted to that, costs far less than an inverse error function.
+    With t the area of both tails, z ÷ (1 - t) is a smooth function of w = -log2(t (2 - t)). A ratio
+    of polynomials is fitted to it, and a cubic to the logarithm between powers of 2.
     """
     signed = lax.bitcast_convert_type(random, jnp.int32)
-    tails = ((signed & 0x7FFFFFFF).astype(float) + 0.5) * 2.0**-31
-    w = jnp.maximum(-log(tails * (2 - tails)), 0.0)
-    size = jnp.sqrt(w * polynomial(_ABOVE, w) / polynomial(_BELOW, w))
-    return jnp.where(signed < 0, -size, size)
+    tails = ((signed & 0x7FFFFFFF).astype(jnp.float32) + 0.5) * 2.0**-31
+    signed_tails = staged(jnp.where(signed < 0, -tails, tails))
+    tails = jnp.abs(signed_tails)
+    word = lax.bitcast_convert_type(tails * (2 - tails), jnp.int32)
+    part = (word & 0x7FFFFF).astype(jnp.float32) * 2.0**-23
+    w = (_ONE - word).astype(jnp.float32) * 2.0**-23 - part * (1 - part) * polynomial(_BEND, part)
+    w = staged(w)
+    middle = jnp.where(signed_tails < 0, -1, 1) - signed_tails
+    return staged((middle * polynomial(_ABOVE, w) / polynomial(_BELOW, w)).astype(float))

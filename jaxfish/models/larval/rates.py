@@ -12,6 +12,7 @@ from jaxfish.models.larval.community import Predator
 from jaxfish.models.larval.habitat import Habitat
 from jaxfish.models.larval.parameters import Larval
 from jaxfish.numerics.elementary import fused_sum
+from jaxfish.numerics.kernels import staged
 
 LITRES_PER_MM3 = 1e-6
 M3_PER_MM3 = 1e-9
@@ -85,8 +86,10 @@ def hazard(p: Larval, water: Habitat, length: Float[Array, " lengths"]) -> Array
 def _cleared_volume(p: Larval, predator: Predator, length: Array) -> Array:
     """m³ a day that one predator empties: swept volume × capture × attack, over its lengths."""
     scores, weights = jnp.asarray(_PREDATOR_SCORES, float), jnp.asarray(_PREDATOR_WEIGHTS, float)
-    size = jnp.maximum(predator.mean_length + predator.length_sd * scores[:, None], 0.0)
+    size = jnp.maximum(predator.mean_length + predator.length_sd * scores, 0.0)
+    size, length, speed = staged((size, length[:, None], p.physiology.speed(length)[:, None]))
     radius = p.predator_reach * size + 2 * length / jnp.pi**2
-    swept = encounter.swept_volume(radius, p.predator_speed * size, p.physiology.speed(length))
-    fatal = predator.capture.success(size / length) * predator.attack.probability(size / length)
-    return p.daylight * M3_PER_MM3 * (weights[:, None] * swept * fatal).sum(0)
+    swept = staged(encounter.swept_volume(radius, p.predator_speed * size, speed))
+    ratio = size * (1 / length)
+    fatal = staged(predator.capture.success(ratio)) * predator.attack.probability(ratio)
+    return p.daylight * M3_PER_MM3 * jnp.matmul(staged(swept * fatal), weights, precision="highest")

@@ -1,7 +1,7 @@
 """One cohort, from hatching to the end of the run."""
 
+import functools
 from collections.abc import Callable
-from typing import TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -14,8 +14,6 @@ from jaxfish.models.larval import cohort, day, rates, survey, tally
 from jaxfish.models.larval.catch_curve import catch_curve_mortality
 from jaxfish.models.larval.habitat import habitat
 from jaxfish.models.larval.parameters import Larval
-
-Sums = TypeVar("Sums", tally.Fates, tally.Diary)
 
 
 @compiled
@@ -30,26 +28,32 @@ def simulate(parameters: Larval, key: PRNGKeyArray) -> Outputs:
 
 def prepare(p: Larval) -> Callable[[PRNGKeyArray], Outputs]:
     """`simulate` for fixed parameters, with the rate tables built once."""
-    w = day.world(p)
-    foraging = rates.foraging(p, habitat(p), jnp.maximum(jnp.arange(tally.LENGTH_CLASSES) + 0.5, 1))
+    return functools.partial(_run, *_tables(p))
+
+
+@jax.jit
+def _tables(p: Larval) -> tuple[day.World, Array]:
+    """With the diet by day, length class and prey."""
+    water, classes = habitat(p), jnp.maximum(jnp.arange(tally.LENGTH_CLASSES) + 0.5, 1)
+    foraging = rates.foraging(p, water, classes)
     meals = jnp.moveaxis(foraging.captures * foraging.mass, 0, -1)
-    diet = _ratio(meals, meals.sum(-1, keepdims=True), 0.0)
+    return day.world(p, water), _ratio(meals, meals.sum(-1, keepdims=True), 0.0)
 
-    def run(key: PRNGKeyArray) -> Outputs:
-        salts = cohort.salts(p, key)
-        blocks = cohort.blocks(p, salts)
 
-        def summed(measure: Callable[[day.World, cohort.Larvae, Array], Sums]) -> Sums:
-            def one(chunk: cohort.Blocks) -> Sums:
-                return measure(w, cohort.draw(p, salts, chunk), salts.by_age)
+@jax.jit
+def _run(w: day.World, diet: Array, key: PRNGKeyArray) -> Outputs:
+    salts = cohort.salts(w.p, key)
+    blocks = cohort.blocks(w.p, salts)
 
-            if len(blocks.first) == 1:
-                return one(jax.tree.map(lambda x: x[0], blocks))
-            return jax.tree.map(lambda x: x.sum(0), lax.map(jax.checkpoint(one), blocks))
+    def sums(chunk: cohort.Blocks) -> tuple[tally.Fates, tally.Diary]:
+        larvae = cohort.draw(w.p, salts, chunk)
+        return tally.fates(w, larvae, salts.by_age), tally.diary(w, larvae, salts.by_age)
 
-        return _from_fates(p, summed(tally.fates)) | _from_diary(p, summed(tally.diary), diet)
-
-    return run
+    if len(blocks.first) == 1:
+        fates, diary = sums(jax.tree.map(lambda x: x[0], blocks))
+    else:
+        fates, diary = jax.tree.map(lambda x: x.sum(0), lax.map(jax.checkpoint(sums), blocks))
+    return _from_fates(w.p, fates) | _from_diary(w.p, diary, diet)
 
 
 def _from_fates(p: Larval, fates: tally.Fates) -> Outputs:

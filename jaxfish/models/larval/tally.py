@@ -1,9 +1,7 @@
 """Sums over one chunk of larvae, from which every output is made."""
 
-import functools
 from typing import NamedTuple
 
-import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Float
 
@@ -11,6 +9,7 @@ from jaxfish.models.larval import day, life, lookup
 from jaxfish.models.larval.cohort import Larvae
 from jaxfish.models.larval.parameters import Larval
 from jaxfish.numerics.elementary import exp
+from jaxfish.numerics.kernels import staged
 
 LENGTH_CLASSES = 60  # of 1 mm, from 0; the last is open
 GROWTH_CLASSES, GROWTH_CLASS_WIDTH = 40, 0.05  # mm a day
@@ -50,17 +49,22 @@ def fates(w: day.World, larvae: Larvae, salts: Array) -> Fates:
         last = life.last_state(w, larvae, salts)
         uneaten, fed = day.chances(p, larvae, last)
         alive, eaten, starved = real & uneaten & fed, ~uneaten, uneaten & ~fed
-        last_age = jnp.where(alive, p.days, lookup.day_of(last.row) - larvae.hatch_index - 1)
-        census = _binned(larvae.hatch_index * ages + last_age, real, p.days * ages).reshape(
-            -1, ages
-        )
+        last_age = jnp.where(alive, p.days, lookup.day_of(last.row) - larvae.hatch_index - starved)
+        census = _binned(larvae.hatch_index * ages + last_age, real, p.days * ages)
     else:
-        by_hatch_day = functools.partial(_within_run, p, larvae.hatch_index)
-        last, (living, eaten, starved) = life.watched(
-            w, larvae, salts, lambda d: (by_hatch_day(d.survives), d.eaten.sum(), d.starved.sum())
-        )
+
+        def add(totals: tuple[Array, ...], d: life.LarvalDay) -> tuple[Array, ...]:
+            census, eaten, starved = totals
+            age = lookup.day_of(d.after.row) - larvae.hatch_index
+            census = _added(census, larvae.hatch_index * ages + age, d.survives * d.after.stepped)
+            return census, eaten + d.eaten, starved + d.starved
+
+        hatched = _binned(larvae.hatch_index * ages, real, p.days * ages)
+        start: tuple[Array, ...] = (hatched, *jnp.zeros((2, len(real))))
+        last, totals = life.watched(w, larvae, salts, add, start)
+        census, eaten, starved = totals
         uneaten, fed = day.chances(p, larvae, last)
-        alive, census = real * uneaten * fed, jnp.column_stack([by_hatch_day(real), living.T])
+        alive = real * uneaten * fed
     alive, length = alive.astype(float), _length(p, last.log_peak)
     growth = (length - larvae.hatch_length) / jnp.maximum(p.days - larvae.hatch_index, 1)
     return Fates(
@@ -73,7 +77,7 @@ def fates(w: day.World, larvae: Larvae, salts: Array) -> Fates:
         outgrown=(alive * (length > lookup.LONGEST)).sum(),
         by_length=_binned(length, alive, LENGTH_CLASSES),
         by_growth=_binned(growth / GROWTH_CLASS_WIDTH, alive, GROWTH_CLASSES),
-        census=census,
+        census=census.reshape(-1, ages),
     )
 
 
@@ -86,28 +90,42 @@ def living_by_age(p: Larval, total: Fates) -> Float[Array, "hatch_days ages"]:
 
 
 def diary(w: day.World, larvae: Larvae, salts: Array) -> Diary:
-    p = w.p
+    p, days = w.p, w.p.days + 1  # what comes after the run falls on one more day
 
-    def observe(d: life.LarvalDay) -> Diary:
+    def with_dead(sums: Diary, today: Array, eaten: Array, starved: Array, length: Array) -> Diary:
+        return sums._replace(
+            eaten=_added(sums.eaten, today, eaten),
+            starved=_added(sums.starved, today, starved),
+            dead_length=_added(sums.dead_length, today, (eaten + starved) * length),
+        )
+
+    def add(sums: Diary, d: life.LarvalDay) -> Diary:
         today = lookup.day_of(d.before.row)
-        # The sampled dead stay on the day after their death, with nothing more to add to it.
         start, end = _length(p, d.before.log_peak), _length(p, d.after.log_peak)
-        lengths = (d.survives * start, d.survives * end, (d.eaten + d.starved) * start)
-        by_day = [_within_run(p, today, x) for x in (d.survives, d.eaten, d.starved, *lengths)]
-        feeding = _by_day_and_class(p, today, start, d.survives)
-        catchable = _by_day_and_class(p, today, end, d.survives * p.net.caught(end))
-        return Diary._make([*by_day, feeding, catchable])
+        sums = sums._replace(
+            survivors=_added(sums.survivors, today, d.survives),
+            survivor_start_length=_added(sums.survivor_start_length, today, d.survives * start),
+            survivor_end_length=_added(sums.survivor_end_length, today, d.survives * end),
+            feeding=_added(sums.feeding, _cell(today, start), d.survives),
+            catchable=_added(sums.catchable, _cell(today, end), d.survives * p.net.caught(end)),
+        )
+        return (
+            sums if p.mortality == "sampled" else with_dead(sums, today, d.eaten, d.starved, start)
+        )
 
-    return jax.tree.map(lambda x: x.sum(0), life.watched(w, larvae, salts, observe)[1])
+    empty = Diary(*jnp.zeros((6, days)), *jnp.zeros((2, days * LENGTH_CLASSES)))
+    last, sums = life.watched(w, larvae, salts, add, empty)
+    if p.mortality == "sampled":  # each dies at most once, and keeps its length and its day
+        uneaten, fed = day.chances(p, larvae, last)
+        eaten, starved = (~uneaten).astype(float), (uneaten & ~fed).astype(float)
+        last_day = lookup.day_of(last.row) - (starved > 0)
+        sums = with_dead(sums, last_day, eaten, starved, _length(p, last.log_peak))
+    by_class = (x.reshape(days, LENGTH_CLASSES) for x in sums[6:])
+    return Diary._make(x[:-1] for x in (*sums[:6], *by_class))
 
 
-def _within_run(p: Larval, day_index: Array, weight: Array) -> Float[Array, " days"]:
-    return _binned(day_index, weight, p.days + 1)[:-1]
-
-
-def _by_day_and_class(p: Larval, day_index: Array, length: Array, weight: Array) -> Array:
-    cell = day_index * LENGTH_CLASSES + jnp.minimum(length, LENGTH_CLASSES - 1).astype(jnp.int32)
-    return _binned(cell, weight, (p.days + 1) * LENGTH_CLASSES).reshape(p.days + 1, -1)[:-1]
+def _cell(day_index: Array, length: Array) -> Array:
+    return day_index * LENGTH_CLASSES + jnp.minimum(length, LENGTH_CLASSES - 1).astype(jnp.int32)
 
 
 def _length(p: Larval, log_peak: Array) -> Array:
@@ -115,8 +133,10 @@ def _length(p: Larval, log_peak: Array) -> Array:
 
 
 def _binned(position: Array, weight: Array, bins: int) -> Array:
-    index = jnp.clip(position, 0, bins - 1).astype(jnp.int32).ravel()
-    added = weight.astype(float).ravel()
-    return (
-        jnp.zeros(bins).at[index].add(added, mode="promise_in_bounds", wrap_negative_indices=False)
-    )
+    return _added(jnp.zeros(bins), position, weight)
+
+
+def _added(totals: Array, position: Array, weight: Array) -> Array:
+    index = jnp.clip(position, 0, len(totals) - 1).astype(jnp.int32).ravel()
+    added = staged(weight.astype(float).ravel())
+    return totals.at[index].add(added, mode="promise_in_bounds", wrap_negative_indices=False)

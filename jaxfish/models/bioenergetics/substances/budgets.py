@@ -10,8 +10,7 @@ from jaxtyping import Array
 
 from jaxfish.biology.contaminants import methylmercury_elimination
 from jaxfish.contract.model import Outputs
-from jaxfish.contract.series import Daily
-from jaxfish.models.bioenergetics.inputs import held, joined
+from jaxfish.contract.series import Daily, held, joined
 from jaxfish.models.bioenergetics.parameters import Bioenergetics
 from jaxfish.models.bioenergetics.substance_parameters import (
     ELEMENTS,
@@ -19,7 +18,7 @@ from jaxfish.models.bioenergetics.substance_parameters import (
     ByPrey,
     Contaminant,
 )
-from jaxfish.models.bioenergetics.varying import varying_as
+from jaxfish.numerics.varying import varying_as
 
 
 class _Growth(NamedTuple):
@@ -66,7 +65,7 @@ def _nutrient(fish: Bioenergetics, element: str, growth: _Growth) -> Outputs:
     """
     nutrient, days = getattr(fish, element), growth.days
     by_prey = growth.eaten * _held_by_prey(fish, nutrient.prey, days)
-    assimilation = joined(_for_each_prey(fish, nutrient.assimilation), days)
+    assimilation = jnp.stack(joined(_for_each_prey(fish, nutrient.assimilation), days))
     content = held(nutrient.body, np.r_[days, days[-1] + 1])
     in_body = growth.end * content[1:]
     eaten, egested = by_prey.sum(0), (by_prey * (1 - assimilation)).sum(0)
@@ -92,7 +91,7 @@ def _nutrient(fish: Bioenergetics, element: str, growth: _Growth) -> Outputs:
 def _contaminant(fish: Bioenergetics, contaminant: Contaminant, growth: _Growth) -> Outputs:
     """B' = B (1 - e)(1 - K) + uptake, in µg, where the eggs take e and K is eliminated."""
     days = growth.days
-    by_prey = growth.eaten * joined(_for_each_prey(fish, contaminant.prey), days)
+    by_prey = growth.eaten * jnp.stack(joined(_for_each_prey(fish, contaminant.prey), days))
     efficiency = _held_by_prey(fish, contaminant.get(UPTAKE[contaminant.equation or 0]), days)
     uptake = (by_prey * _at_most_all(contaminant.uptake_multiplier * efficiency)).sum(0)
     egg_share = 0.0 if contaminant.egg_share is None else contaminant.egg_share

@@ -1,0 +1,65 @@
+"""Telling XLA how to divide a computation into routines and loops on a CPU.
+
+Neither request changes a result, so a JAX that has moved the experimental name below runs without
+them, only more slowly.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import jax
+import jax.numpy as jnp
+from jax.extend.core import Primitive
+from jax.interpreters import ad, batching, mlir
+
+Values = TypeVar("Values")
+
+
+def as_one_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """`function`, which must return arrays and hold no scatter, sort or large reduction.
+
+    XLA otherwise schedules each operation by itself, which in a loop over short arrays costs more
+    than the arithmetic. It does this unasked for tiny loops.
+    """
+
+    def reading_every_input(*arguments: Any) -> Any:
+        # XLA aborts on such a routine if it finds an input unused, so a NaN in any must show.
+        inputs = map(jnp.ravel, jax.tree.leaves(arguments))
+        probe = sum((x[0].astype(float) for x in inputs if x.size), jnp.zeros(()))
+        spoiled = jnp.where(jnp.isnan(probe), probe, 0)
+        return jax.tree.map(lambda x: x + spoiled.astype(x.dtype), function(*arguments))
+
+    kernel = _routine(reading_every_input, xla_cpu_small_call="true")
+    # Under vmap it runs one case after another, so that its shapes stay those that were tested.
+    return jax.custom_batching.sequential_vmap(kernel) if kernel else function
+
+
+def staged(values: Values) -> Values:
+    """`values` and their derivatives, each worked out once and in a loop of its own on a CPU.
+
+    XLA otherwise repeats cheap steps for each use, and joins the rest into loops so long that they
+    do not vectorise. Before jax 0.12 it ignores `optimization_barrier` in this.
+    """
+    return jax.tree.map(_stage.bind, values)
+
+
+def _routine(function: Callable[..., Any], **attributes: str) -> Callable[..., Any] | None:
+    try:
+        from jax.experimental.scheduling_groups import xla_metadata_call
+    except ImportError:
+        return None
+    return xla_metadata_call(function, inlineable="false", **attributes)
+
+
+def _apart(x: jax.Array) -> jax.Array:
+    routine = _routine(lambda x: x)
+    return routine(x) if routine else x
+
+
+_stage = Primitive("staged")
+_stage.def_impl(jnp.asarray)
+_stage.def_abstract_eval(lambda x: x)
+mlir.register_lowering(_stage, lambda _, x: [x])
+mlir.register_lowering(_stage, mlir.lower_fun(_apart, multiple_results=False), platform="cpu")
+ad.deflinear2(_stage, lambda cotangent, _: [_stage.bind(cotangent)])
+batching.defvectorized(_stage)

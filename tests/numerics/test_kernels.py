@@ -1,0 +1,77 @@
+import sys
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import pytest
+
+from jaxfish.numerics.elementary import at_least, at_most
+from jaxfish.numerics.gather import take
+from jaxfish.numerics.kernels import as_one_kernel, staged
+
+RANDOM = np.random.default_rng(0)
+TABLES, ROWS = RANDOM.normal(size=(3, 8)), RANDOM.integers(0, 8, (3, 5)).astype(np.int32)
+TRANSFORMS = {
+    "plain": lambda f: f,
+    "gradient": jax.grad,
+    "forward": jax.jacfwd,
+    "hessian": jax.hessian,
+    "reverse twice": lambda f: jax.jacrev(jax.grad(f)),
+}
+
+
+@pytest.fixture(params=["with the hook", "without it"])
+def hook(request, monkeypatch):
+    if request.param == "without it":
+        monkeypatch.setitem(sys.modules, "jax.experimental.scheduling_groups", None)
+    jax.clear_caches()
+    yield request.param == "with the hook"
+    jax.clear_caches()
+
+
+def test_the_hook_reaches_the_compiler_and_is_not_needed(hook, float64):
+    def doubling(x, unused):
+        return jax.lax.while_loop(lambda x: x.sum() < 100, lambda x: staged(2 * x), x)
+
+    kernel, start = jax.jit(jax.vmap(as_one_kernel(doubling))), np.array([[1.0, 2], [30, 40]])
+    np.testing.assert_array_equal(kernel(start, start), [[64, 128], [60, 80]])
+    assert ("inlineable" in kernel.lower(start, start).as_text()) == hook
+
+
+@pytest.mark.parametrize("transform", TRANSFORMS.values(), ids=TRANSFORMS)
+def test_staging_changes_no_value_or_derivative(transform, float64):
+    def loss(stage):
+        def step(x, _):
+            whole, part = stage((jnp.arange(8), jnp.sin(x)))
+            return x + whole * part / 8, None
+
+        return lambda x: jnp.sum(jax.lax.scan(step, x, length=3)[0] ** 2)
+
+    ours, plain = (jax.jit(jax.vmap(transform(loss(s))))(TABLES) for s in (staged, lambda x: x))
+    np.testing.assert_allclose(ours, plain, rtol=1e-12)
+
+
+@pytest.mark.parametrize("transform", TRANSFORMS.values(), ids=TRANSFORMS)
+@pytest.mark.parametrize("axes", [(0, 0), (0, None), (None, 0), (1, 1)])
+def test_take_is_indexing(transform, axes, float64):
+    def loss(look_up):
+        return lambda table, rows: jnp.sum(look_up(table, rows) ** 3 * jnp.arange(5))
+
+    arguments = [
+        x[0] if axis is None else np.moveaxis(x, 0, axis)
+        for x, axis in zip((TABLES, ROWS), axes, strict=True)
+    ]
+    ours, plain = (
+        jax.jit(jax.vmap(transform(loss(f)), axes))(*arguments) for f in (take, jnp.take)
+    )
+    np.testing.assert_allclose(ours, plain, rtol=1e-12)
+
+
+def test_take_wraps_and_never_reads_a_neighbours_table(float64):
+    rows = ROWS + 8 * np.arange(-2, 3, dtype=np.int32)
+    np.testing.assert_array_equal(jax.vmap(take)(TABLES, rows), np.take_along_axis(TABLES, ROWS, 1))
+
+
+def test_a_bound_passes_on_a_nan():
+    x = jnp.array([-1.0, 0.5, 2, jnp.nan])
+    np.testing.assert_array_equal(at_most(at_least(x, 0), 1), [0, 0.5, 1, np.nan])
