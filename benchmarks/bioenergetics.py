@@ -4,51 +4,39 @@ Run it with `python -m benchmarks.bioenergetics`. The fish are adult yellow perc
 `jaxfish new bioenergetics`. Both sides use float64 and every core, and return p and the food eaten.
 """
 
-import functools
 from typing import Any
 
 import jax
 import numpy as np
-from jax import lax
 from jax.sharding import Mesh, PartitionSpec
 
 import jaxfish
 from benchmarks import bioenergetics_numba as baseline
-from benchmarks.timing import race
+from benchmarks.timing import race, sharded_jit
 from jaxfish.models import template_folder
 from jaxfish.models.bioenergetics import simulate
 from jaxfish.numerics.devices import use_all_cores
 
 FISH = 10_000
-_BATCH = 1000  # fish whose state for a day stays in a core's cache
 
 
-@jax.jit
 def solve_all(lake: Any, initial: jax.Array, final: jax.Array) -> tuple[jax.Array, jax.Array]:
-    """The weights have the axes device, batch and fish."""
-
-    def one(lake: Any, weights: tuple[jax.Array, jax.Array]) -> tuple[jax.Array, jax.Array]:
-        fish = lake.replace({"initial_weight": weights[0], "feeding.final_weight": weights[1]})
-        outputs = simulate(fish)
+    def one(lake: Any, initial: jax.Array, final: jax.Array) -> tuple[jax.Array, jax.Array]:
+        outputs = simulate(lake.replace({"initial_weight": initial, "feeding.final_weight": final}))
         return outputs["p"], outputs["total_consumption"]
 
-    def on_device(lake: Any, initial: jax.Array, final: jax.Array) -> tuple[jax.Array, jax.Array]:
-        return lax.map(jax.vmap(functools.partial(one, lake)), (initial[0], final[0]))
-
     mesh, split = Mesh(np.array(jax.devices()), ("cores",)), PartitionSpec("cores")
-    specs = (PartitionSpec(), split, split)
-    return jax.shard_map(on_device, mesh=mesh, in_specs=specs, out_specs=split, check_vma=False)(
+    each, specs = jax.vmap(one, (None, 0, 0)), (PartitionSpec(), split, split)
+    return jax.shard_map(each, mesh=mesh, in_specs=specs, out_specs=split, check_vma=False)(
         lake, initial, final
     )
 
 
 def in_jax(lake: Any, initial: np.ndarray, final: np.ndarray) -> np.ndarray:
-    devices = jax.device_count()
-    batches = -(-len(initial) // (devices * _BATCH))
-    shape = (devices, batches, -(-len(initial) // (devices * batches)))
+    padded = len(initial) + -len(initial) % jax.device_count()
     with jax.enable_x64():
-        solved = solve_all(lake, np.resize(initial, shape), np.resize(final, shape))
-    return np.reshape(solved, (2, -1))[:, : len(initial)]
+        solved = sharded_jit(solve_all)(lake, np.resize(initial, padded), np.resize(final, padded))
+    return np.array(solved)[:, : len(initial)]
 
 
 def main() -> None:

@@ -20,7 +20,7 @@ from jax.sharding import Mesh, PartitionSpec
 import jaxfish
 from benchmarks import size_limit_numba as baseline
 from benchmarks.cost import peak_megabytes
-from benchmarks.timing import race
+from benchmarks.timing import race, sharded_jit
 from jaxfish.contract.messages import counted
 from jaxfish.models.size_limit import simulate
 
@@ -38,7 +38,6 @@ _BATCH = 500  # scenarios whose weekly state stays in a core's cache
 _TRIVIAL_SECONDS = 0.2
 
 
-@jax.jit
 def sweep(parameters: Any, values: dict[str, jax.Array]) -> jax.Array:
     """`values` has the axes device, batch and scenario."""
 
@@ -62,7 +61,8 @@ def in_jax(parameters: Any, columns: dict[str, np.ndarray]) -> np.ndarray:
     count, devices = len(columns[KEYS[0]]), jax.device_count()
     shape = (devices, -(-count // (devices * _BATCH)), _BATCH)
     with jax.enable_x64():
-        totals = sweep(parameters, {key: np.resize(x, shape) for key, x in columns.items()})
+        values = {key: np.resize(x, shape) for key, x in columns.items()}
+        totals = sharded_jit(sweep)(parameters, values)
     return np.asarray(totals).reshape(np.prod(shape), -1)[:count]
 
 

@@ -3,8 +3,15 @@
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from statistics import median
 from typing import Any
+
+import jax
+
+from jaxfish.numerics.compiling import one_core_options
+
+_REST = 0.05  # s, for the last contender's idle threads to stop spinning
 
 
 @dataclass(frozen=True)
@@ -27,7 +34,14 @@ def race(contenders: Mapping[str, Callable[[], Any]], rounds: int = 7) -> dict[s
     return {n: Timing(steady[n], max(t - steady[n], 0.0), out) for n, (t, out) in first.items()}
 
 
+@cache
+def sharded_jit(function: Callable) -> Callable:
+    """Compiled as an ensemble is."""
+    return jax.jit(function, compiler_options=one_core_options())
+
+
 def _timed(call: Callable[[], Any]) -> tuple[float, Any]:
+    time.sleep(_REST)
     start = time.perf_counter()
     result = call()
     return time.perf_counter() - start, result

@@ -66,11 +66,10 @@ def budget(
     `fullness` multiplies the shares egested and excreted (Elliott 1976). f is at most 1.
     """
     egested = losses.undigested + losses.egested * fullness[0]
-    egestion = jnp.where(egested < 1, egested, 1.0) * food  # `minimum` has a costly derivative
-    excreted = losses.excreted * fullness[1]
-    absorbed = food - egestion
-    excretion, digestion = absorbed * excreted, absorbed * sda
-    return Budget(egestion, excretion, digestion, absorbed - excretion - digestion)
+    egested = jnp.where(egested < 1, egested, 1.0)  # `minimum` has a costly derivative
+    absorbed, excreted = (1 - egested) * food, losses.excreted * fullness[1]
+    rest = absorbed * (1 - sda - excreted)
+    return Budget(egested * food, absorbed * excreted, absorbed * sda, rest)
 
 
 def mass_on_line(energy: ArrayLike, intercept: ArrayLike, slope: ArrayLike) -> Array:

@@ -1,7 +1,6 @@
-"""Compilation for functions so small that compiling them takes longer than all their calls."""
+"""Options for the compiler, above all where compiling takes longer than all the calls."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -39,16 +38,29 @@ def quick_jit(function: Callable, made_from: tuple[Any, ...] | None = None) -> C
     return call
 
 
-@cache
 def quick_options(level: int = 0) -> dict[str, Any]:
-    """Level 1 compiles about twice as soon as usual, and runs about 1.5 times slower.
+    """Level 1 compiles about twice as soon as usual, and runs about 1.5 times slower."""
+    return _known(_UNOPTIMISED | {"xla_backend_optimization_level": level})
 
-    XLA's options are no stable interface, so each version gets those that it knows.
+
+def one_core_options() -> dict[str, Any]:
+    """For a program that has a device on every core.
+
+    XLA otherwise deals out parts of a long loop to cores that are busy, and parts of unequal
+    length do not vectorise.
     """
-    lowered, known = jax.jit(lambda x: x).lower(0.0), {}
-    wanted: dict[str, Any] = _UNOPTIMISED | {"xla_backend_optimization_level": level}
-    for name, value in wanted.items():
-        with suppress(jax.errors.JaxRuntimeError):
-            lowered.compile({name: value})
-            known[name] = value
-    return known
+    return _known({"xla_disable_hlo_passes": "cpu-parallel-task-assigner"})
+
+
+def _known(options: dict[str, Any]) -> dict[str, Any]:
+    """XLA's options are no stable interface, so each version gets those that it knows."""
+    return {name: value for name, value in options.items() if _is_known(name, value)}
+
+
+@cache
+def _is_known(name: str, value: Any) -> bool:
+    try:
+        jax.jit(lambda x: x).lower(0.0).compile({name: value})
+    except jax.errors.JaxRuntimeError:
+        return False
+    return True

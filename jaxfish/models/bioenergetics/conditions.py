@@ -21,14 +21,14 @@ class Conditions(NamedTuple):
     resting: Array  # J
     swimming: Array | None  # the logarithm of the activity multiplier, under REQ 1
     spawning: Array
-    energy_density: Array | None  # J/g as the day begins, under PREDEDEQ 1
+    mass_per_joule: Array | None  # g/J as the day ends, under PREDEDEQ 1
 
 
 class Season(NamedTuple):
     days: Conditions
     diet: Array  # shares by prey and day
     scheduled: Array | None  # the ration or the p of each day, unless p is constant
-    closing_density: Array | None  # J/g on the day after the run, under PREDEDEQ 1
+    opening_density: Array | None  # J/g as the run begins, under PREDEDEQ 1
 
 
 def season(fish: Bioenergetics) -> Season:
@@ -46,6 +46,7 @@ def season(fish: Bioenergetics) -> Season:
     temperature = water + fish.warming
     if fish.thermoregulation is not None:
         temperature = jnp.minimum(temperature, fish.thermoregulation)
+    closing = _closing_density(singles[1], rows[1], fish.last_day)
     conditions = Conditions(
         temperature=temperature,
         appetite=s.appetite(temperature),
@@ -54,10 +55,10 @@ def season(fish: Bioenergetics) -> Season:
         resting=fish.oxycalorific * s.resting(temperature),
         swimming=s.swimming(temperature) if s.REQ == 1 else None,
         spawning=held(fish.spawning, days),
-        energy_density=densities if s.PREDEDEQ == 1 else None,
+        mass_per_joule=1 / jnp.append(densities[1:], closing) if s.PREDEDEQ == 1 else None,
     )
-    closing = _closing_density(density, rows[1], fish.last_day) if s.PREDEDEQ == 1 else None
-    return Season(conditions, shares, None if singles[2] is None else scheduled, closing)
+    opening = densities[0] if s.PREDEDEQ == 1 else None
+    return Season(conditions, shares, None if singles[2] is None else scheduled, opening)
 
 
 def _schedule(fish: Bioenergetics) -> Daily | None:

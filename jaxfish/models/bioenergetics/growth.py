@@ -51,14 +51,23 @@ class Life(NamedTuple):
     days: Day
 
 
-def grow(fish: Bioenergetics, season: Season, feeder: Feeder) -> Life:
-    s, days = fish.physiology, season.days
+class _Body(NamedTuple):
+    """A starved fish has the mass of 1 J here, which keeps its unused rates finite."""
 
-    def step(state: tuple, inputs: tuple) -> tuple[tuple, Day]:
-        (energy, earlier_mass, eaten), (today, scheduled) = state, inputs
-        starved = energy <= 0
-        mass = _mass(s, jnp.where(starved, 1.0, energy), earlier_mass, today.energy_density)
-        log_mass = log(mass)
+    energy: Array
+    mass: Array
+    log_mass: Array  # carried, or XLA would work it out again for each use
+
+
+def grow(fish: Bioenergetics, season: Season, feeder: Feeder) -> Life:
+    s = fish.physiology
+
+    def holding(energy: Array, earlier_mass: Array, mass_per_joule: Array | None) -> _Body:
+        mass = _mass(s, jnp.where(energy <= 0, 1.0, energy), earlier_mass, mass_per_joule)
+        return _Body(energy, mass, log(mass))
+
+    def step(state: tuple[_Body, Array], inputs: tuple) -> tuple[tuple[_Body, Array], Day]:
+        ((energy, mass, log_mass), eaten), (today, scheduled) = state, inputs
         greatest = today.appetite * exp((1 + s.CB) * log_mass)
         meal = feeder(scheduled, mass, greatest)
         budget = metabolism.budget(
@@ -69,18 +78,19 @@ def grow(fish: Bioenergetics, season: Season, feeder: Feeder) -> Life:
         left = energy * (1 - today.spawning) + budget.retained - respiration
 
         def living(x: Array) -> Array:
-            return jnp.where(starved, 0.0, x)
+            return jnp.where(energy <= 0, 0.0, x)
 
         day = jax.tree.map(living, Day(mass, energy, greatest, meal.food, budget, respiration))
-        return (living(left), mass, eaten + day.food), day
+        left -= lax.stop_gradient(jnp.where(energy <= 0, left, 0.0))  # spares the slope a mask
+        return (holding(left, mass, today.mass_per_joule), eaten + day.food), day
 
-    mass = jnp.asarray(fish.initial_weight, float)
-    density = s.energy_density(mass) if days.energy_density is None else days.energy_density[0]
-    start = varying_as((mass * density, mass, jnp.zeros_like(mass)), fish)
-    (energy, mass, eaten), record = lax.scan(step, start, (days, season.scheduled))
-    starved = energy <= 0
-    mass = _mass(s, jnp.where(starved, 1.0, energy), mass, season.closing_density)
-    return Life(jnp.where(starved, 0.0, mass), jnp.maximum(energy, 0), eaten, record)
+    mass, density = jnp.asarray(fish.initial_weight, float), season.opening_density
+    density = s.energy_density(mass) if density is None else density
+    start = varying_as((_Body(mass * density, mass, log(mass)), jnp.zeros_like(mass)), fish)
+    ((energy, mass, _), eaten), record = lax.scan(step, start, (season.days, season.scheduled))
+    if season.days.mass_per_joule is not None:  # then a search need not carry the mass
+        mass = energy * season.days.mass_per_joule[-1]
+    return Life(*(jnp.where(energy <= 0, 0.0, x) for x in (mass, energy)), eaten, record)
 
 
 def at_constant_p(s: Species, p: Array) -> Feeder:
@@ -113,14 +123,14 @@ def feeding_level(food: Array, greatest: Array, mass: Array) -> Array:
     return jnp.where(hungry, food / jnp.where(hungry, greatest, 1.0), 0.0)
 
 
-def _mass(s: Species, energy: Array, earlier_mass: Array, density: Array | None) -> Array:
+def _mass(s: Species, energy: Array, earlier_mass: Array, mass_per_joule: Array | None) -> Array:
     """The mass that holds this energy.
 
     Where the two lines of PREDEDEQ 2 overlap, the fish stays on its own for as long as it can.
     Where they leave a gap, it stays at Cutoff while its energy density crosses the gap.
     """
-    if density is not None:
-        return energy * (1 / density)
+    if mass_per_joule is not None:
+        return energy * mass_per_joule
     if s.PREDEDEQ == 3:
         return exp(log(energy / s.Alpha1) / (1 + s.Beta1))
     ends = s.Alpha1 + s.Beta1 * s.Cutoff, s.Alpha2 + s.Beta2 * s.Cutoff

@@ -13,6 +13,7 @@ from jax import lax
 from jaxtyping import Array
 
 from jaxfish.models.bioenergetics.parameters import HIGHEST_P
+from jaxfish.numerics.elementary import exp, log
 
 FIRST_GUESS = 0.5
 # Newton's method stops at a step this small, relative to p, leaving an error near its square.
@@ -39,7 +40,7 @@ def solve(outcome: Callable[[Array], Array], target: Array, power: float) -> Arr
 
     def miss(p: Array) -> Array:
         ratio = outcome(p) / target
-        return jnp.where(ratio <= 0, 0.0, jnp.where(ratio <= 0, 1.0, ratio) ** power) - 1
+        return jnp.where(ratio <= 0, 0.0, exp(power * log(jnp.where(ratio <= 0, 1.0, ratio)))) - 1
 
     def divide(slope: Callable[[Array], Array], change: Array) -> Array:
         gain = slope(jnp.ones_like(change))
