@@ -6,7 +6,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from jaxfish.numerics.elementary import exp, polynomial
+from jaxfish.numerics.elementary import at_most, exp, polynomial
 
 # Hart et al. (1968), approximation 5666, highest power first.
 _NUMERATOR = (
@@ -25,7 +25,7 @@ _Pair = tuple[Array, Array]
 @jax.custom_jvp
 def standard_normal(z: Array) -> tuple[Array, Array]:
     """The upper tail Q(z), to 1e-15, and the density φ(z). Unlike `erfc`, this vectorises."""
-    gaussian, distance = exp(-0.5 * z * z), jnp.minimum(jnp.abs(z), _FARTHEST)
+    gaussian, distance = exp(-0.5 * z * z), at_most(jnp.abs(z), _FARTHEST)
     top = gaussian * polynomial(_NUMERATOR[::-1], distance)
     bottom = polynomial(_DENOMINATOR[::-1], distance)
     # XLA repeats all but divisions for each use of a result, so the division comes last.

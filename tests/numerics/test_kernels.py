@@ -1,3 +1,4 @@
+import functools
 import sys
 
 import jax
@@ -5,6 +6,7 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 
+from jaxfish.numerics.cellwise import cellwise
 from jaxfish.numerics.elementary import at_least, at_most
 from jaxfish.numerics.gather import take
 from jaxfish.numerics.kernels import as_one_kernel, staged
@@ -75,3 +77,24 @@ def test_take_wraps_and_never_reads_a_neighbours_table(float64):
 def test_a_bound_passes_on_a_nan():
     x = jnp.array([-1.0, 0.5, 2, jnp.nan])
     np.testing.assert_array_equal(at_most(at_least(x, 0), 1), [0, 0.5, 1, np.nan])
+
+
+@pytest.mark.parametrize("transform", [lambda f: f, jax.grad], ids=["plain", "gradient"])
+@pytest.mark.parametrize("axes", [(0, 0), (0, None), (None, 0)])
+@pytest.mark.parametrize("cells", [1, 8, 40])
+def test_cells_laid_end_to_end_give_what_vmap_gives(transform, axes, cells, float64):
+    def weeks(sizes, rates):
+        return jax.lax.scan(lambda x, rate: (x + rate * jnp.sin(x), x), sizes, rates)[1]
+
+    def total(run):
+        each = transform(lambda sizes, rates: jnp.sum(run(sizes, rates) * jnp.arange(1, cells + 1)))
+        return jax.jit(jax.vmap(jax.vmap(each, axes), axes[::-1]))
+
+    random = np.random.default_rng(cells)
+    shapes = [
+        [2] * (outer == 0) + [3] * (inner == 0) + [size]
+        for inner, outer, size in zip(axes, axes[::-1], (cells, 4), strict=True)
+    ]
+    sizes, rates = (random.normal(size=shape) for shape in shapes)
+    joined = total(functools.partial(cellwise, weeks))(sizes, rates)
+    np.testing.assert_allclose(joined, total(weeks)(sizes, rates), rtol=1e-11, atol=1e-12)

@@ -46,7 +46,7 @@ def season(fish: Bioenergetics) -> Season:
     temperature = water + fish.warming
     if fish.thermoregulation is not None:
         temperature = jnp.minimum(temperature, fish.thermoregulation)
-    closing = _closing_density(singles[1], rows[1], fish.last_day)
+    closing = _closing_density(inputs[1], rows[1], fish.last_day)
     conditions = Conditions(
         temperature=temperature,
         appetite=s.appetite(temperature),

@@ -90,7 +90,8 @@ def grow(fish: Bioenergetics, season: Season, feeder: Feeder) -> Life:
     ((energy, mass, _), eaten), record = lax.scan(step, start, (season.days, season.scheduled))
     if season.days.mass_per_joule is not None:  # then a search need not carry the mass
         mass = energy * season.days.mass_per_joule[-1]
-    return Life(*(jnp.where(energy <= 0, 0.0, x) for x in (mass, energy)), eaten, record)
+    mass, energy = (jnp.where(energy <= 0, 0.0, x) for x in (mass, energy))
+    return Life(mass, energy, eaten, record)
 
 
 def at_constant_p(s: Species, p: Array) -> Feeder:

@@ -14,6 +14,7 @@ from jax import Array, lax
 
 from jaxfish.models.size_limit import ranks
 from jaxfish.models.size_limit.fishery import Fishery
+from jaxfish.models.size_limit.growth import Lengths
 from jaxfish.models.size_limit.renewal import Parents, Renewal, survivorship
 from jaxfish.numerics.roots import divide_by_slope
 
@@ -74,7 +75,15 @@ def _parents(fishery: Fishery, renewal: Renewal, x: Array) -> Parents:
 
 def _offspring(fishery: Fishery, renewal: Renewal, x: Array) -> tuple[Array, Array]:
     """G(x), and its slope in the strength of the year class at each age."""
-    by_cell, slopes = jax.jvp(lambda x: _parents(fishery, renewal, x), (x,), (jnp.ones_like(x),))
+    one = jnp.ones_like(x)
+    lengths, change = jax.jvp(fishery.lengths, (x,), (one,))
+    survival, gain = fishery.survival_and_change(lengths, change)
+
+    def parents(x: Array, lengths: Lengths, survival: Array) -> Parents:
+        fish = renewal.recruits(x) * survivorship(fishery.p, survival)
+        return Parents.by_cell(fishery.p, fish, lengths)
+
+    by_cell, slopes = jax.jvp(parents, (x, lengths, survival), (one, change, gain))
     strength, weights = jax.value_and_grad(renewal.strength)(by_cell.total())
     feedback = weights.eggs * slopes.eggs + weights.cannibals * slopes.cannibals
     return strength, ranks.by_age(fishery.p, feedback)

@@ -24,7 +24,7 @@ class Angling(NamedTuple):
 
 
 class Month(NamedTuple):
-    """The weekly rates of one month. `natural` is by cell."""
+    """Weekly rates, with months along the first axis. `natural` is by cell."""
 
     natural: Array
     legal: Angling

@@ -88,7 +88,7 @@ def in_groups(
     p: SizeLimit, mean: Array, sd: Array, start: Array | None = None, end: Array | None = None
 ) -> Portion:
     """The fish between two lengths that are in each length group. None is an open end."""
-    edges = jnp.asarray(p.length_groups)[:, None]
+    edges = _edges(p)
     first = Portion(jnp.ones_like(mean), mean) if start is None else longer_than(start, mean, sd)
     last = Portion(*[jnp.zeros_like(mean)] * 2) if end is None else longer_than(end, mean, sd)
 
@@ -114,10 +114,14 @@ def _typical_length(mean: Array, start: Array, end: Array | None) -> Array:
 
 
 def _typical_in_groups(p: SizeLimit, mean: Array, start: Array, end: Array | None) -> Array:
-    edges = jnp.asarray(p.length_groups)
-    starts = jnp.maximum(jnp.append(0, edges), start)
-    ends = jnp.minimum(jnp.append(edges, jnp.inf), jnp.inf if end is None else end)
-    return _typical_length(mean, starts[:, None], ends[:, None])
+    edges = jnp.pad(_edges(p), [(1, 1), (0, 0)], constant_values=(0, jnp.inf))
+    ends = edges[1:] if end is None else jnp.minimum(edges[1:], end)
+    return _typical_length(mean, jnp.maximum(edges[:-1], start), ends)
+
+
+def _edges(p: SizeLimit) -> Array:
+    """Of the length groups, with an axis for the cells."""
+    return jnp.reshape(p.length_groups, (len(p.length_groups), -1))
 
 
 def _portions(bands: Sequence[Band], mean: Array, sd: Array) -> list[Portion]:

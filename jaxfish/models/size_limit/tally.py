@@ -7,12 +7,12 @@ from jaxfish.biology.length_distribution import longer_than
 from jaxfish.biology.recruitment import ricker
 from jaxfish.contract.model import Outputs
 from jaxfish.models.size_limit import gear, growth, ranks, rates
-from jaxfish.models.size_limit.fishery import Flows
 from jaxfish.models.size_limit.growth import Lengths
 from jaxfish.models.size_limit.outputs import LENGTH_BINS
 from jaxfish.models.size_limit.parameters import SizeLimit
 from jaxfish.models.size_limit.renewal import Parents, Renewal
 from jaxfish.models.size_limit.sizes import in_groups, shared_out
+from jaxfish.models.size_limit.week import Flows
 
 _FLOWS = ("harvested", "harvest_weight", "released", "released_weight", "natural_deaths")
 _NO_FISH = 1e-15

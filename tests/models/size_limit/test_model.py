@@ -12,8 +12,9 @@ from scipy.special import ndtr
 
 from jaxfish.models.size_limit import MODEL, simulate
 from jaxfish.models.size_limit.equilibrium import is_stable
-from jaxfish.models.size_limit.fishery import Fishery, weekly_flows
-from jaxfish.models.size_limit.sizes import sizes
+from jaxfish.models.size_limit.fishery import Fishery
+from jaxfish.models.size_limit.sizes import bands, sizes
+from jaxfish.models.size_limit.week import Fates, weekly_flows
 
 IN = 25.4
 WEEKS = np.array([5, 4, 5, 4, 4, 4, 5, 4, 4, 5, 4, 4])
@@ -126,8 +127,10 @@ def every_week(p, key):
     fishery = Fishery.of(jax.tree.map(jax.numpy.asarray, p))
 
     def one(week):
-        cohort = sizes(p, fishery.bands, *fishery.curve.lengths(0.3).after(week.grown))
-        flows = weekly_flows(fishery.month(week.month), cohort)
+        cohort = sizes(p, bands(p), *fishery.curve.lengths(0.3).after(week.grown))
+        flows = weekly_flows(
+            Fates.of(jax.tree.map(lambda x: x[week.month], fishery.months)), cohort
+        )
         return [flows[name] for name in ("survivors", "harvested", "natural_deaths", "released")]
 
     return jax.lax.map(one, fishery.weeks)
