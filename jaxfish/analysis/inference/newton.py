@@ -2,7 +2,7 @@
 
 Damping follows Nielsen (1999), and its scaling Moré (1978), which makes the search indifferent
 to the parameters' units. Damping hardly holds back a parameter that the data say little about, so
-a poor step also limits how far any may move next, as a share of its size.
+where all have a range, a poor step also limits the share of it that any may move next.
 """
 
 import numpy as np
@@ -81,12 +81,12 @@ def levenberg_marquardt(
     matrix = curvature if point.information is None else point.information
     assert matrix is not None
     scale, growth, crawling, reach = np.diag(matrix), 2.0, 0, np.inf
+    ranges = space.upper - space.lower
     for _ in range(steps):
         if remaining_gain(space, point, matrix, moving) < tolerance:
             break
-        size = space.size(point.theta)
-        step, promised = bounded_step(space, point, matrix, damping * scale, moving, reach * size)
-        length = np.max(np.abs(step) / size)
+        step, promised = bounded_step(space, point, matrix, damping * scale, moving, reach * ranges)
+        length = np.max(np.abs(step) / ranges) if space.boxed.all() else np.inf
         trial = yield space.advance(point.theta, step)
         gained = point.loss - trial.loss
         if trial.finite and gained > 0:

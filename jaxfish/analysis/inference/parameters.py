@@ -112,11 +112,6 @@ class Space:
         """The longest steps down and up: most of the way to each bound."""
         return 0.9 * (self.lower - theta), 0.9 * (self.upper - theta)
 
-    def size(self, theta: np.ndarray) -> np.ndarray:
-        """What each step is long or short against: the range, or else the value or its start."""
-        span = np.abs(self._span)
-        return np.where(self.boxed, span, np.maximum(span, np.abs(theta - self._origin)))
-
     def scatter(self, count: int, seed: int) -> np.ndarray:
         """A Latin hypercube over finite ranges, and around the start elsewhere."""
         rng = np.random.default_rng(seed)
