@@ -23,6 +23,7 @@ import jaxfish
 from jaxfish.analysis.calibration.objective import Data, Objective
 from jaxfish.analysis.inference import minimise
 from jaxfish.analysis.inference.parameters import Space
+from jaxfish.numerics.devices import use_all_cores
 from jaxfish.study.calibration.plan import read_plan
 
 CLOSE = 0.1  # in log-likelihood: under half a standard error from the optimum
@@ -170,6 +171,7 @@ def contest(
 
 
 def main(larvae: int = 2000, data_sets: int = 4, limit: float = 30, cpu_time: bool = False) -> None:
+    use_all_cores()
     clock, objective = time.process_time if cpu_time else time.perf_counter, objective_of(larvae)
 
     @jax.jit

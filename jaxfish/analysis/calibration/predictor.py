@@ -1,6 +1,7 @@
 """A model's mean outputs as a function of the free values, with fixed random numbers."""
 
 import functools
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -10,7 +11,7 @@ import numpy as np
 from jax import Array, lax
 from jax.sharding import Mesh, PartitionSpec
 
-from jaxfish.analysis.batching import stacked_groups
+from jaxfish.analysis.batching import Packing, batch_size, packed, stacked_groups
 from jaxfish.analysis.calibration.free import Free
 from jaxfish.analysis.calibration.observed import Observation
 from jaxfish.analysis.evaluator import Run, output_shapes, replicates_of
@@ -46,6 +47,14 @@ class _Runs(NamedTuple):
     flags: dict[str, Array]
 
 
+class _Group(NamedTuple):
+    """Scenarios whose parameters have one structure, and the outputs observed in any of them."""
+
+    scenarios: np.ndarray
+    names: list[str]
+    packing: Packing
+
+
 class Predictor:
     """Runs the scenarios that were observed, and computes only the outputs that were.
 
@@ -63,8 +72,6 @@ class Predictor:
     ) -> None:
         self.model, self.replicates = model, replicates
         self.stepped = any(model.output(row.output).stepped for row in observations)
-        shares = max(n for n in range(1, jax.device_count() + 1) if replicates % n == 0)
-        self._devices = np.array(jax.devices()[:shares])
         self._keys = list({next(iter(one.factors)): one for one in free if one.factors}.values())
         self._slots = np.zeros((len(parameters), len(self._keys)), int)
         columns = [one.factors for one in self._keys]
@@ -74,15 +81,19 @@ class Predictor:
         seen = np.unique([row.scenario for row in observations])
         self.runs = len(seen) * replicates
         self.stacked: list[Any] = []
-        self._groups: list[tuple[np.ndarray, list[str]]] = []
+        self._groups: list[_Group] = []
         self._places: dict[tuple[int, str], np.ndarray] = {}
         self._owners: list[int] = []
         for positions, stacked in stacked_groups([parameters[i] for i in seen]):
             members = set(seen[positions])
             names = sorted({row.output for row in observations if row.scenario in members})
-            self.stacked.append(stacked)
-            self._groups.append((seen[positions], names))
+            packing, rows = packed(stacked)
+            self.stacked.append(rows)
+            self._groups.append(_Group(seen[positions], names, packing))
             self._lay_out(seen[positions], names, output_shapes(model, parameters[min(members)]))
+        is_wide = batch_size(model.width(parameters[seen[0]]), "cpu") == 1
+        scenarios = math.gcd(*(len(one.scenarios) for one in self._groups)) if is_wide else 1
+        self._mesh = _mesh(scenarios, replicates)
 
     def places(self, scenario: int, output: str) -> np.ndarray:
         """Where a prediction holds this output, in the output's shape."""
@@ -95,11 +106,15 @@ class Predictor:
     def __call__(self, theta: Array, stacked: Sequence[Any], seed: Any, slopes: bool) -> Prediction:
         """The prediction at `theta`. Traceable; `stacked` is the attribute of that name."""
         runs = functools.partial(self._runs, slopes)
-        if len(self._devices) > 1:
-            split, whole = PartitionSpec("devices"), PartitionSpec()
-            mesh, specs = Mesh(self._devices, ("devices",)), (split, whole, whole, whole)
-            runs = jax.shard_map(runs, mesh=mesh, in_specs=specs, out_specs=split, check_vma=False)
-        return _averaged(runs(jnp.arange(self.replicates), theta, stacked, seed))
+        if self._mesh.size > 1:
+            specs = PartitionSpec("scenarios"), PartitionSpec("replicates"), PartitionSpec()
+            both = PartitionSpec(*self._mesh.axis_names)
+            runs = jax.shard_map(
+                runs, mesh=self._mesh, in_specs=specs, out_specs=both, check_vma=False
+            )
+        values = [theta[self._slots[group.scenarios]] for group in self._groups]
+        parts = runs([*zip(stacked, values, strict=True)], jnp.arange(self.replicates), seed)
+        return _averaged(jax.tree.map(_end_to_end, *parts))
 
     def _lay_out(
         self, scenarios: np.ndarray, names: list[str], shapes: dict[str, jax.ShapeDtypeStruct]
@@ -110,30 +125,21 @@ class Predictor:
                 self._places[scenario, name] = np.asarray(len(self._owners) + within)
                 self._owners += [scenario] * within.size
 
-    def _runs(
-        self, slopes: bool, replicates: Array, theta: Array, stacked: Sequence[Any], seed: Any
-    ) -> _Runs:
-        parts = [
-            lax.map(
-                functools.partial(self._scenario, names, slopes, seed, replicates),
-                (parameters, theta[self._slots[scenarios]]),
-            )
-            for (scenarios, names), parameters in zip(self._groups, stacked, strict=True)
+    def _runs(self, slopes: bool, rows: list[tuple], replicates: Array, seed: Any) -> list[_Runs]:
+        return [
+            lax.map(functools.partial(self._scenario, group, slopes, seed, replicates), given)
+            for group, given in zip(self._groups, rows, strict=True)
         ]
-        # Each part has an axis of scenarios first, which is laid along that of the outputs.
-        return jax.tree.map(
-            lambda *x: jnp.hstack([lax.collapse(y.swapaxes(0, 1), 1, 3) for y in x]), *parts
-        )
 
     def _scenario(
-        self, names: list[str], slopes: bool, seed: Any, replicates: Array, given: tuple
+        self, group: _Group, slopes: bool, seed: Any, replicates: Array, given: tuple
     ) -> _Runs:
         def at(values: Array) -> tuple[Array, _Runs]:
-            parameters = given[0]
+            parameters = group.packing.unpacked(given[0])
             for one, value in zip(self._keys, values, strict=True):
                 parameters = one.placed(parameters, value)
             run = replicates_of(self.model, parameters, seed)
-            runs = lax.map(lambda replicate: self._selected(run(replicate), names), replicates)
+            runs = lax.map(lambda number: self._selected(run(number), group.names), replicates)
             return runs.values, runs
 
         if not slopes:
@@ -164,6 +170,24 @@ class Predictor:
             if output.is_flag
         }
         return _Runs(values, None, jnp.full(values.shape, run.failed), flags)
+
+
+def _mesh(scenarios: int, replicates: int) -> Mesh:
+    """As many devices as can take equal shares. Replicates on one device share their tables."""
+    devices = jax.devices()
+    shapes = [
+        (down, across)
+        for down in range(len(devices), 0, -1)
+        for across in range(1, len(devices) // down + 1)
+        if scenarios % down == 0 == replicates % across
+    ]
+    shape = max(shapes, key=math.prod)
+    return Mesh(np.reshape(devices[: math.prod(shape)], shape), ("scenarios", "replicates"))
+
+
+def _end_to_end(*parts: Array) -> Array:
+    """Each part has an axis of scenarios first, which is laid along that of the outputs."""
+    return jnp.hstack([lax.collapse(part.swapaxes(0, 1), 1, 3) for part in parts])
 
 
 def _averaged(runs: _Runs) -> Prediction:
