@@ -170,7 +170,7 @@ def contest(
     return watches
 
 
-def main(larvae: int = 2000, data_sets: int = 4, limit: float = 30, cpu_time: bool = False) -> None:
+def main(larvae: int = 2000, data_sets: int = 8, limit: float = 30, cpu_time: bool = False) -> None:
     use_all_cores()
     clock, objective = time.process_time if cpu_time else time.perf_counter, objective_of(larvae)
 
@@ -206,7 +206,7 @@ def _report(watches: dict[str, Stopwatch]) -> float:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--larvae", type=int, default=2000)
-    parser.add_argument("--data-sets", type=int, default=4)
+    parser.add_argument("--data-sets", type=int, default=8)
     parser.add_argument("--limit", type=float, default=30, help="baselines' time ÷ the gradient's")
     parser.add_argument("--cpu-time", action="store_true", help="for a machine that is busy")
     main(**vars(parser.parse_args()))
