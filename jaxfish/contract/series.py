@@ -40,8 +40,8 @@ def joined(inputs: Sequence[Daily], days: Array | np.ndarray) -> list[Float[Arra
     lines = iter(())
     if series:
         size = max(len(one.days) for one in series) + 1
-        listed = jnp.stack([_padded(one.days, size, np.inf) for one in series])
-        values = jnp.stack([_padded(one.values, size, 0.0) for one in series])
+        listed = _padded([one.days for one in series], size, np.inf)
+        values = _padded([one.values for one in series], size, 0.0)
         lines = iter(jax.vmap(_line, (0, 0, None))(listed, values, jnp.asarray(days, float)))
     return [next(lines) if isinstance(x, Series) else jnp.full(len(days), x, float) for x in inputs]
 
@@ -67,5 +67,7 @@ def _line(listed: Array, values: Array, days: Array) -> Array:
     return values[row] + along * (values[row + 1] - values[row])
 
 
-def _padded(array: Array | np.ndarray, size: int, fill: float) -> Array:
-    return jnp.pad(jnp.asarray(array, float), (0, size - len(array)), constant_values=fill)
+def _padded(rows: Sequence[Array | np.ndarray], size: int, fill: float) -> Array:
+    ends = [np.full(size - len(row), fill) for row in rows]
+    parts = [jnp.asarray(x, float) for pair in zip(rows, ends, strict=True) for x in pair]
+    return jnp.concatenate(parts).reshape(len(rows), size)

@@ -7,6 +7,7 @@ them, only more slowly.
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+import equinox as eqx
 import jax
 import jax.numpy as jnp
 from jax.extend.core import Primitive
@@ -15,23 +16,26 @@ from jax.interpreters import ad, batching, mlir
 Values = TypeVar("Values")
 
 
-def as_one_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """`function`, which must return arrays and hold no scatter, sort or large reduction.
+def in_one_kernel(work: Callable[[], Values]) -> Values:
+    """`work()`, which must return arrays and hold no scatter, sort or large reduction.
 
     XLA otherwise schedules each operation by itself, which in a loop over short arrays costs more
     than the arithmetic. It does this unasked for tiny loops.
     """
 
-    def reading_every_input(*arguments: Any) -> Any:
+    def reading_every_input(work: Callable[[], Values]) -> Values:
         # XLA aborts on such a routine if it finds an input unused, so a NaN in any must show.
-        inputs = map(jnp.ravel, jax.tree.leaves(arguments))
+        inputs = map(jnp.ravel, filter(eqx.is_array, jax.tree.leaves(work)))
         probe = sum((x[0].astype(float) for x in inputs if x.size), jnp.zeros(()))
         spoiled = jnp.where(jnp.isnan(probe), probe, 0)
-        return jax.tree.map(lambda x: x + spoiled.astype(x.dtype), function(*arguments))
+        return jax.tree.map(lambda x: x + spoiled.astype(x.dtype), work())
 
-    kernel = _routine(reading_every_input, xla_cpu_small_call="true")
+    inputs, rest = eqx.partition(eqx.filter_closure_convert(work), eqx.is_array)
+    kernel = _routine(
+        lambda x: reading_every_input(eqx.combine(x, rest)), xla_cpu_small_call="true"
+    )
     # Under vmap it runs one case after another, so that its shapes stay those that were tested.
-    return jax.custom_batching.sequential_vmap(kernel) if kernel else function
+    return jax.custom_batching.sequential_vmap(kernel)(inputs) if kernel else work()
 
 
 def staged(values: Values) -> Values:

@@ -9,7 +9,7 @@ import pytest
 from jaxfish.numerics.cellwise import cellwise
 from jaxfish.numerics.elementary import at_least, at_most
 from jaxfish.numerics.gather import take
-from jaxfish.numerics.kernels import as_one_kernel, staged
+from jaxfish.numerics.kernels import in_one_kernel, staged
 
 RANDOM = np.random.default_rng(0)
 TABLES, ROWS = RANDOM.normal(size=(3, 8)), RANDOM.integers(0, 8, (3, 5)).astype(np.int32)
@@ -33,9 +33,12 @@ def hook(request, monkeypatch):
 
 def test_the_hook_reaches_the_compiler_and_is_not_needed(hook, float64):
     def doubling(x, unused):
-        return jax.lax.while_loop(lambda x: x.sum() < 100, lambda x: staged(2 * x), x)
+        loop = functools.partial(
+            jax.lax.while_loop, lambda x: x.sum() < 100, lambda x: staged(2 * x)
+        )
+        return in_one_kernel(lambda: (loop(x), unused + 1)[0])
 
-    kernel, start = jax.jit(jax.vmap(as_one_kernel(doubling))), np.array([[1.0, 2], [30, 40]])
+    kernel, start = jax.jit(jax.vmap(doubling)), np.array([[1.0, 2], [30, 40]])
     np.testing.assert_array_equal(kernel(start, start), [[64, 128], [60, 80]])
     assert ("inlineable" in kernel.lower(start, start).as_text()) == hook
 

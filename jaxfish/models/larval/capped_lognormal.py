@@ -5,6 +5,7 @@ from jax import lax
 from jaxtyping import Array
 
 from jaxfish.numerics.elementary import exp, log
+from jaxfish.numerics.kernels import staged
 from jaxfish.numerics.normal_tail import standard_normal
 
 _STEPS = 3
@@ -13,7 +14,7 @@ _DAMPING = 0.005  # shortens the steps where Y is nearly always above 1, and so 
 
 def moments(mean: Array, sd: Array) -> Array:
     """1, E ln Y, E (ln Y)², E min(Y, 1) and E min(Y, 1)², all of which add over a mixture."""
-    capped = (_moment(k, mean, sd)[0] for k in (1, 2))
+    capped = staged([_moment(k, mean, sd)[0] for k in (1, 2)])
     return jnp.stack([jnp.ones_like(mean), mean, mean**2 + sd**2, *capped])
 
 

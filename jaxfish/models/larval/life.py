@@ -9,11 +9,11 @@ import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, Float, UInt32
 
-from jaxfish.models.larval import cohort, day
+from jaxfish.models.larval import cohort, day, lookup
 from jaxfish.models.larval.cohort import Larvae
 from jaxfish.models.larval.day import State, World
 from jaxfish.numerics.elementary import fused_sum
-from jaxfish.numerics.kernels import as_one_kernel, staged
+from jaxfish.numerics.kernels import in_one_kernel, staged
 from jaxfish.numerics.varying import varying_as
 
 Totals = TypeVar("Totals")
@@ -35,8 +35,13 @@ def watched(
     salts: UInt32[Array, " days"],
     add: Callable[[Totals, LarvalDay], Totals],
     totals: Totals,
+    *,
+    stop_early: bool = False,
 ) -> tuple[State, Totals]:
-    """The last state, and the totals once each age is added to them. Predators come first."""
+    """The last state, and the totals once each age is added to them. Predators come first.
+
+    To `stop_early` is to skip the ages that no larva lives to see.
+    """
 
     @functools.partial(jax.checkpoint, prevent_cse=False)
     def one_day(carry: tuple[State, Array, Array, Totals], salt: Array) -> tuple[Any, None]:
@@ -46,9 +51,14 @@ def watched(
         fates = (uneaten * fed, (was_uneaten - uneaten) * was_fed, uneaten * (was_fed - fed))
         return (after, uneaten, fed, add(totals, LarvalDay(before, after, *fates))), None
 
+    def if_any_left(carry: tuple[State, Array, Array, Totals], salt: Array) -> tuple[Any, None]:
+        state, uneaten, fed, _ = carry
+        left = ((uneaten * fed > 0) & (lookup.day_of(state.row) < w.p.days)).any()
+        return lax.cond(left, one_day, lambda carry, _: (carry, None), carry, salt)
+
     certain = jnp.ones_like(larvae.allowance)
     start = varying_as((day.newborn(w, larvae), certain, certain, totals), (w, larvae))
-    last, _, _, totals = lax.scan(one_day, start, salts)[0]
+    last, _, _, totals = lax.scan(if_any_left if stop_early else one_day, start, salts)[0]
     return last, totals
 
 
@@ -56,7 +66,8 @@ def watched(
 def last_state(w: World, larvae: Larvae, salts: UInt32[Array, " days"]) -> State:
     """The end of `watched`, sooner on a CPU, which leaves each block once its lives are over."""
     return lax.platform_dependent(
-        w, larvae, salts, cpu=as_one_kernel(_block_by_block), default=_until_over
+        cpu=lambda: in_one_kernel(lambda: _block_by_block(w, larvae, salts)),
+        default=lambda: _until_over(w, larvae, salts),
     )
 
 

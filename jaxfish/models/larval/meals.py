@@ -85,15 +85,19 @@ def _one_or_several(rate: Array) -> tuple[Array, Array, Array]:
 
     def chances(rate: Array) -> tuple[Array, Array]:
         one = rate * exp(-rate)
-        return one, jnp.maximum(-jnp.expm1(-rate) - one, 0.0)
+        return one, at_least(-jnp.expm1(-rate) - one, 0.0)
 
     safe = jnp.maximum(rate, 0.02)  # below this, several are two, and float32 cannot tell more
     odds = jnp.divide(*chances(safe))
     mean = safe * (1 + odds)
     variance, one = mean + safe * odds * (1 - mean), jnp.ones_like(rate)
-    return jnp.stack(chances(rate)), jnp.stack([one, mean]), jnp.stack([0 * one, variance])
+    either, mean, variance = staged((chances(rate), mean, variance))
+    return jnp.stack(either), jnp.stack([one, mean]), jnp.stack([0 * one, variance])
 
 
 def _refined(coarse: Float[Array, "days nodes"]) -> Float[Array, "days lengths"]:
-    rise = lookup.rises(coarse)
-    return lax.collapse(coarse[..., None] + rise[..., None] * jnp.arange(_STRIDE) / _STRIDE, 1)
+    coarse = staged(coarse)
+    rise = staged(lookup.rises(coarse))
+    return lax.collapse(
+        staged(coarse[..., None] + rise[..., None] * jnp.arange(_STRIDE) / _STRIDE), 1
+    )

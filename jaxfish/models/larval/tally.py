@@ -1,8 +1,11 @@
 """Sums over one chunk of larvae, from which every output is made."""
 
+import math
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
+from jax import lax
 from jaxtyping import Array, Float
 
 from jaxfish.models.larval import day, life, lookup
@@ -10,9 +13,11 @@ from jaxfish.models.larval.cohort import Larvae
 from jaxfish.models.larval.parameters import Larval
 from jaxfish.numerics.elementary import exp
 from jaxfish.numerics.kernels import staged
+from jaxfish.numerics.varying import varying_as
 
 LENGTH_CLASSES = 60  # of 1 mm, from 0; the last is open
 GROWTH_CLASSES, GROWTH_CLASS_WIDTH = 40, 0.05  # mm a day
+_PARTS = 8
 
 
 class Fates(NamedTuple):
@@ -114,12 +119,22 @@ def diary(w: day.World, larvae: Larvae, salts: Array) -> Diary:
         )
 
     empty = Diary(*jnp.zeros((6, days)), *jnp.zeros((2, days * LENGTH_CLASSES)))
-    last, sums = life.watched(w, larvae, salts, add, empty)
-    if p.mortality == "sampled":  # each dies at most once, and keeps its length and its day
-        uneaten, fed = day.chances(p, larvae, last)
-        eaten, starved = (~uneaten).astype(float), (uneaten & ~fed).astype(float)
-        last_day = lookup.day_of(last.row) - (starved > 0)
-        sums = with_dead(sums, last_day, eaten, starved, _length(p, last.log_peak))
+    if p.mortality == "expected":
+        sums = life.watched(w, larvae, salts, add, empty)[1]
+    else:
+
+        def follow(sums: Diary, some: Larvae) -> tuple[Diary, None]:
+            """Each dies at most once, and keeps its length and its day."""
+            last, sums = life.watched(w, some, salts, add, sums, stop_early=True)
+            uneaten, fed = day.chances(p, some, last)
+            eaten, starved = (~uneaten).astype(float), (uneaten & ~fed).astype(float)
+            last_day = lookup.day_of(last.row) - (starved > 0)
+            return with_dead(sums, last_day, eaten, starved, _length(p, last.log_peak)), None
+
+        # Larvae come in the order in which predators take them, so most parts end early.
+        parts = math.gcd(len(larvae.identity), _PARTS)
+        in_parts = jax.tree.map(lambda x: x.reshape(parts, -1), larvae)
+        sums = lax.scan(follow, varying_as(empty, (w, larvae)), in_parts)[0]
     by_class = (x.reshape(days, LENGTH_CLASSES) for x in sums[6:])
     return Diary._make(x[:-1] for x in (*sums[:6], *by_class))
 
