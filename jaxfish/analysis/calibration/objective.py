@@ -72,6 +72,7 @@ class Objective:
             [one.parameter for one in self.free],
             self.evaluate,
             functools.partial(log_prior, self.free),
+            options=self.predictor.compiler_options(),
         )
 
     @property

@@ -16,8 +16,10 @@ from jaxfish.analysis.calibration.free import Free
 from jaxfish.analysis.calibration.observed import Observation
 from jaxfish.analysis.evaluator import Run, output_shapes, replicates_of
 from jaxfish.contract.model import Model
+from jaxfish.numerics.compiling import one_core_options, quick_options
 
 _REACH = 0.25  # of a value, or of its distance from a bound if that is less
+_FEW_RUNS = 16
 
 
 class Prediction(NamedTuple):
@@ -94,6 +96,11 @@ class Predictor:
         is_wide = batch_size(model.width(parameters[seen[0]]), "cpu") == 1
         scenarios = math.gcd(*(len(one.scenarios) for one in self._groups)) if is_wide else 1
         self._mesh = _mesh(scenarios, replicates)
+
+    def compiler_options(self) -> dict[str, Any]:
+        """A fit of a few brief runs would wait longer for the best program than for its steps."""
+        quick = quick_options(1) if self.model.brief and self.runs <= _FEW_RUNS else {}
+        return quick | (one_core_options() if self._mesh.size > 1 else {})
 
     def places(self, scenario: int, output: str) -> np.ndarray:
         """Where a prediction holds this output, in the output's shape."""

@@ -64,7 +64,7 @@ class Problem:
     traced. The function returns likelihoods or a negative log-likelihood. `log_prior(theta)` is
     a log-density over the parameters' own scale. A `cheap` function, one that takes about a
     millisecond, is compiled sooner and runs slower. Its programs are stored if `made_from` tells
-    the function and the prior from all others.
+    the function and the prior from all others. Other functions are compiled with `options`.
     """
 
     def __init__(
@@ -75,6 +75,7 @@ class Problem:
         *,
         cheap: bool = False,
         made_from: tuple[Any, ...] | None = None,
+        options: dict[str, Any] | None = None,
     ) -> None:
         names = [parameter.name for parameter in parameters]
         if not names:
@@ -89,7 +90,9 @@ class Problem:
         self._compiled: dict[bool, Callable] = {}
         for scoring, point in {False: self._with_gradient, True: self._with_information}.items():
             origin, batched = made_from and ("problem", scoring, *made_from), _batched(point)
-            self._compiled[scoring] = quick_jit(batched, origin) if cheap else jax.jit(batched)
+            self._compiled[scoring] = (
+                quick_jit(batched, origin) if cheap else jax.jit(batched, compiler_options=options)
+            )
 
     def negative_log_likelihood(self, theta: Array, data: Any) -> tuple[Array, Any]:
         """The total, and the function's output. Traceable."""
