@@ -18,8 +18,7 @@ _FEWEST_LINE_POINTS = 3
 
 def across_scenarios(view: RunView, output: str, quantity: str) -> Plot:
     """Lines over one swept number, a heat map over two, or else a bar for each scenario."""
-    labels = pd.DataFrame([dict(scenario.labels) for scenario in view.scenarios])
-    labels = labels.loc[:, labels.astype(str).nunique() > 1]
+    labels = view._varying_labels
     axes = {key: axis for key in labels if (axis := _numeric_axis(str(key), labels[key]))}
     quantity = axis_label(quantity, view.unit(output))
     if len(axes) == 2 == labels.shape[1]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -43,6 +44,13 @@ class RunView:
     def drawn(self) -> range:
         """The scenarios that one plot has colours for, spread evenly over a long sweep."""
         return range(0, len(self.scenarios), -(-len(self.scenarios) // len(COLOURS)))
+
+    @cached_property
+    def _varying_labels(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        labels = pd.DataFrame([dict(scenario.labels) for scenario in self.scenarios])
+        return labels.loc[:, labels.astype(str).nunique() > 1]
 
     def name(self, scenario: int) -> str:
         """A scenario's labels, for a sentence or a legend."""
