@@ -68,13 +68,22 @@ def results_folder(out: Path | None, named_after: Path, overwrite: bool) -> Path
     return out
 
 
+# In steps of about a tenth of a second, as the answer waits for the last. xarray imports pint.
+_FOR_THE_REPORT = (
+    "pint", "PIL.Image", "pyparsing", "matplotlib", "matplotlib.text", "matplotlib.collections",
+    "matplotlib.axes", "matplotlib.figure", "matplotlib.backends.backend_svg",
+)  # fmt: skip
+
+
 def deliver(compute: Callable[[], "Result"], folder: Path, overwrite: bool) -> None:
     """Compute with the compilation cache on, print the answer and the main table, and save."""
     from jaxfish.contract.messages import FailedCheck
     from jaxfish.io.locking import locked
+    from jaxfish.numerics.meanwhile import needed_later
     from jaxfish.report.text import main_table, table_text
 
     cache_compilations()
+    needed_later[:] = _FOR_THE_REPORT
     with locked(folder):
         result = compute()
         # The notes went to standard error as they arose, which may be far above or elsewhere.

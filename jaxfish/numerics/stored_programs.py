@@ -23,6 +23,7 @@ from typing import Any
 import jax
 
 from jaxfish.contract import store
+from jaxfish.numerics.meanwhile import importing_meanwhile
 
 # Lowering readies LAPACK and callbacks in this process, so a program that calls out needs it.
 _CALLS_OUT = re.compile(r"custom_call @(?!Sharding\b|SPMD|xla\.sdy\.)")
@@ -57,8 +58,10 @@ def stored_program(
 ) -> Any:
     """The program kept under `key`, or else `function` compiled for `inputs` and then kept."""
     with suppress(Exception):
-        kept = store.read(key)
-        return _serializer().deserialize_and_load(*kept, execution_devices=devices)
+        program, *trees = store.read(key)
+        load = _serializer().deserialize_and_load
+        with importing_meanwhile():
+            return load(program, *trees, execution_devices=devices)
 
     def unique(*arguments: Any) -> Any:
         return function(*arguments)
@@ -68,7 +71,8 @@ def stored_program(
     lowered = jax.jit(unique, **placing).lower(*inputs) if key else None
     if lowered is None or _CALLS_OUT.search(lowered.as_text()):
         return jax.jit(function, **placing).lower(*inputs).compile(options())
-    compiled = lowered.compile(options())
+    with importing_meanwhile():
+        compiled = lowered.compile(options())
     with suppress(Exception):
         if folder := jax.config.values["jax_compilation_cache_dir"]:
             for unreachable in Path(folder).glob(f"jit_{unique.__name__}-*"):

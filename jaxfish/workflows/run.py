@@ -7,8 +7,9 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
-from jaxfish.analysis.ensemble import Devices, Options, cluster, run_ensemble
+from jaxfish.analysis.ensemble import Devices, Options, cluster, plan, run_ensemble
 from jaxfish.analysis.ensemble.addresses import Cluster
+from jaxfish.analysis.ensemble.driver import compiling
 from jaxfish.analysis.ensemble.groups import grouped
 from jaxfish.analysis.ensemble.stopping import STEP
 from jaxfish.contract.messages import InputError, collected_notices
@@ -115,6 +116,12 @@ def assist(study: Study, among: Cluster, device: str = "auto") -> None:
     parameters = [one.parameters for one in _as_run(study, ensemble_options(study)).scenarios]
     groups = grouped(study.model, parameters, study.uncertainty())
     cluster.serve(among, device, study_identity(study), groups)
+
+
+def compiling_for(study: Study) -> AbstractContextManager[None]:
+    """Compile during the block, for a later run of a study that differs only in its numbers."""
+    groups = grouped(study.model, [one.parameters for one in study.scenarios], study.uncertainty())
+    return compiling(plan.passes(groups, study.replicates, ensemble_options(study), Devices()), 1)
 
 
 def _devices(study: Study, device: str, among: Cluster | None) -> AbstractContextManager[Devices]:

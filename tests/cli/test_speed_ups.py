@@ -4,6 +4,7 @@ import io
 import os
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 from xml.etree import ElementTree
@@ -14,6 +15,7 @@ from matplotlib.backends.backend_svg import RendererSVG
 
 from jaxfish.contract.page import Plot
 from jaxfish.models import template_folder
+from jaxfish.numerics import meanwhile
 from jaxfish.report import figures
 
 two_cores = pytest.mark.skipif(
@@ -23,7 +25,7 @@ ROOT = str(Path(__file__).parents[2])
 UNTRACED = """
 from jaxfish.cli import main
 from jaxfish.analysis.ensemble import program
-program._everything = None
+program._preparing = None
 main()
 """
 SHARING = """
@@ -110,3 +112,15 @@ def test_labels_stay_text_and_within_the_picture():
         axes, legend = drawn.axes[0].get_tightbbox(ruler), drawn.legends[0].get_window_extent(ruler)
     assert np.all(axes.min >= 0) and np.all(axes.max <= [drawn.bbox.x1, legend.y0])
     assert axes.width > 0.9 * drawn.bbox.width
+
+
+def test_modules_are_imported_during_a_wait_and_no_thread_is_left(monkeypatch, tmp_path):
+    (tmp_path / "wanted_later.py").write_text("")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(meanwhile, "needed_later", ["no_such_module", "wanted_later"])
+    threads = threading.active_count()
+    with meanwhile.importing_meanwhile():
+        while meanwhile.needed_later:
+            time.sleep(0.01)
+    assert sys.modules.pop("wanted_later", None)
+    assert threading.active_count() == threads

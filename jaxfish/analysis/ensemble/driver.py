@@ -1,7 +1,8 @@
 """Running an ensemble: pass after pass of scenarios, block after block of replicates."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -19,6 +20,7 @@ from jaxfish.analysis.ensemble.tally import Tally
 from jaxfish.analysis.uncertain import Uncertainty
 from jaxfish.contract.model import Model
 from jaxfish.io.checkpoint import Arrays, Checkpoint
+from jaxfish.numerics.meanwhile import importing_meanwhile
 
 _MOST_COMPILERS = 4  # each takes memory
 _COMPILED_AHEAD = 16  # well within the programs that are kept
@@ -62,7 +64,9 @@ def run_ensemble(
     )
     done, left = passes[: len(finished)], passes[len(finished) :]
     advance(replicates * sum(len(t.members) for each in done for t in each if _is_shown(t)))
-    _compile_together(left, len(devices.local))
+    if len({tally.runner for tallies in left for tally in tallies}) > 1:
+        with importing_meanwhile(), compiling(left, len(devices.local)):
+            pass  # XLA compiles each mostly on one core
     for tallies in left:
         finished.append(job.run(tallies, current))
         current = []
@@ -74,12 +78,18 @@ def _is_shown(tally: Tally) -> bool:
     return tally.kept and not tally.detailed
 
 
-def _compile_together(passes: Sequence[list[Tally]], cores: int) -> None:
-    """XLA compiles mostly on one core, and the summary and the arrays have a program each."""
+@contextmanager
+def compiling(passes: Sequence[list[Tally]], threads: int) -> Iterator[None]:
+    """Compile their programs during the block. An error shows when its program is needed."""
     runners = [*dict.fromkeys(tally.runner for tallies in passes for tally in tallies)]
-    if len(runners) > 1:
-        with ThreadPoolExecutor(min(cores, _MOST_COMPILERS)) as pool:
-            [*pool.map(lambda one: one.program.compiled(one.names), runners[:_COMPILED_AHEAD])]
+    pool = ThreadPoolExecutor(min(threads, _MOST_COMPILERS))
+    try:
+        for runner in runners[:_COMPILED_AHEAD]:
+            pool.submit(runner.program.compiled, runner.names)
+        yield
+        pool.shutdown()
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 @dataclass
