@@ -112,12 +112,13 @@ def fed(w: World, larvae: Larvae, state: State, salt: UInt32[Array, ""]) -> Stat
     foraging = [rate.at(state.row, state.log_peak) for rate in w.rates[1:]]
     mass = staged(_grown(w, larvae, state, foraging, salt))
     log_mass = staged(log(mass))
-    log_peak = staged(jnp.maximum(state.log_peak, log_mass))
+    below_peak = at_most(log_mass - state.log_peak, 0.0)
+    log_peak = staged(log_mass - below_peak)  # a maximum in place would be a slow masked store
     return state._replace(
         mass=mass,
         log_mass=log_mass,
         log_peak=log_peak,
-        log_lowest=jnp.minimum(state.log_lowest, log_mass - log_peak),
+        log_lowest=jnp.minimum(state.log_lowest, below_peak),
         row=staged(w.rows.at(lookup.day_of(state.row) + (state.stepped > 0), log_peak)),
     )
 
@@ -135,11 +136,11 @@ def _grown(w: World, larvae: Larvae, state: State, foraging: list[Array], salt: 
         mean, sd, chance = foraging
         log_meal = staged(larvae.log_vigour + mean + sd * noise.normal(random))
         share = staged(meals.share_caught(staged(chance), noise.uniform(noise.again(random))))
-        eaten = exp(at_most(log_meal, log_greatest)) * share
+        eaten = staged(exp(at_most(log_meal, log_greatest)) * share)
     else:
-        eaten = jnp.minimum(staged(larvae.vigour * _caught(p, foraging, random)), exp(log_greatest))
+        eaten = at_most(*staged((larvae.vigour * _caught(p, foraging, random), exp(log_greatest))))
     respired = demand * exp(p.respiration_exponent * state.log_mass)
-    gain = staged(eaten) * staged(body.retained(state.mass)) - staged(respired)
+    gain = eaten * staged(body.retained(state.mass)) - staged(respired)
     return at_least(state.mass + state.stepped * gain, LEAST_MASS)
 
 
