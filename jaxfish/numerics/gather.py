@@ -9,18 +9,15 @@ from typing import Any
 
 import jax
 import jax.numpy as jnp
-from jax.extend.core import Primitive
-from jax.interpreters import ad, batching, mlir
 from jaxtyping import Array, Float, Int
 
+from jaxfish.numerics.primitives import linear_primitive
 from jaxfish.numerics.varying import varying_as
-
-_take = Primitive("take_rows")
 
 
 def take(table: Float[Array, " length"], rows: Int[Array, "..."]) -> Float[Array, "..."]:
     """`table[rows % length]`, for a length that is a power of two."""
-    return _take.bind(*varying_as((table, rows), (table, rows)))
+    return _take(*varying_as((table, rows), (table, rows)))
 
 
 def _taken(table: Array, rows: Array) -> Array:
@@ -44,14 +41,16 @@ def _batched(arguments: tuple[Array, Array], axes: tuple[Any, Any]) -> tuple[Arr
     return take(table, jnp.moveaxis(rows, rows_axis, 0)), 0
 
 
-def _transposed(cotangent: Array, table: Any, rows: Array) -> tuple[Array, None]:
+def _transposed(cotangent: Array, table: Any, rows: Array) -> Array:
     like = jax.ShapeDtypeStruct(table.aval.shape, table.aval.dtype)
-    return jax.linear_transpose(lambda x: _taken(x, rows), like)(cotangent)[0], None
+    return jax.linear_transpose(lambda x: _taken(x, rows), like)(cotangent)[0]
 
 
-_take.def_impl(_taken)
-_take.def_abstract_eval(lambda table, rows: rows.update(dtype=table.dtype, weak_type=False))
-mlir.register_lowering(_take, mlir.lower_fun(_taken, multiple_results=False))
-ad.defjvp(_take, lambda change, _, rows: take(change, rows), None)
-ad.primitive_transposes[_take] = _transposed
-batching.primitive_batchers[_take] = _batched
+_take = linear_primitive(
+    "take_rows",
+    _taken,
+    like=lambda table, rows: rows.update(dtype=table.dtype, weak_type=False),
+    batched=_batched,
+    transposed=_transposed,
+    indices=1,
+)

@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 import equinox as eqx
 import jax
 import jax.numpy as jnp
-from jax.extend.core import Primitive
-from jax.interpreters import ad, batching, mlir
+
+from jaxfish.numerics.primitives import linear_primitive
 
 Values = TypeVar("Values")
 
@@ -44,7 +44,7 @@ def staged(values: Values) -> Values:
     XLA otherwise repeats cheap steps for each use, and joins the rest into loops so long that they
     do not vectorise. Before jax 0.12 it ignores `optimization_barrier` in this.
     """
-    return jax.tree.map(_stage.bind, values)
+    return jax.tree.map(_stage, values)
 
 
 def _routine(function: Callable[..., Any], **attributes: str) -> Callable[..., Any] | None:
@@ -60,10 +60,11 @@ def _apart(x: jax.Array) -> jax.Array:
     return routine(x) if routine else x
 
 
-_stage = Primitive("staged")
-_stage.def_impl(jnp.asarray)
-_stage.def_abstract_eval(lambda x: x)
-mlir.register_lowering(_stage, lambda _, x: [x])
-mlir.register_lowering(_stage, mlir.lower_fun(_apart, multiple_results=False), platform="cpu")
-ad.deflinear2(_stage, lambda cotangent, _: [_stage.bind(cotangent)])
-batching.defvectorized(_stage)
+_stage: Callable[..., jax.Array] = linear_primitive(
+    "staged",
+    jnp.asarray,
+    like=lambda x: x,
+    batched=lambda arrays, axes: (_stage(*arrays), *axes),
+    transposed=lambda cotangent, _: _stage(cotangent),
+    on_cpu=_apart,
+)

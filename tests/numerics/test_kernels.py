@@ -1,4 +1,5 @@
 import functools
+import runpy
 import sys
 
 import jax
@@ -6,6 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 
+from jaxfish.numerics import compiling, gather, kernels
 from jaxfish.numerics.cellwise import cellwise
 from jaxfish.numerics.elementary import at_least, at_most
 from jaxfish.numerics.gather import take
@@ -70,6 +72,28 @@ def test_take_is_indexing(transform, axes, float64):
         jax.jit(jax.vmap(transform(loss(f)), axes))(*arguments) for f in (take, jnp.take)
     )
     np.testing.assert_allclose(ours, plain, rtol=1e-12)
+
+
+@pytest.mark.parametrize("transform", TRANSFORMS.values(), ids=TRANSFORMS)
+def test_a_jax_without_primitives_gives_the_same(transform, monkeypatch, float64):
+    def loss(stage, look_up):
+        return jax.vmap(transform(lambda table, rows: jnp.sum(stage(look_up(table, rows)) ** 3)))
+
+    monkeypatch.setitem(sys.modules, "jax.extend.core", None)
+    plain = loss(
+        *(runpy.run_path(m.__file__)[n] for m, n in [(kernels, "staged"), (gather, "take")])
+    )
+    ours = loss(staged, take)
+    for name in ("staged", "take_rows"):
+        assert name in str(jax.make_jaxpr(ours)(TABLES, ROWS))
+        assert name not in str(jax.make_jaxpr(plain)(TABLES, ROWS))
+    np.testing.assert_allclose(ours(TABLES, ROWS), plain(TABLES, ROWS), rtol=1e-12)
+
+
+def test_an_option_that_the_compiler_does_not_know_is_left_out(monkeypatch):
+    monkeypatch.setitem(compiling._UNOPTIMISED, "xla_withdrawn_option", True)
+    assert compiling.quick_options(1)["xla_backend_optimization_level"] == 1
+    assert compiling.quick_jit(lambda x: 2 * x)(3.0) == 6
 
 
 def test_take_wraps_and_never_reads_a_neighbours_table(float64):
