@@ -33,4 +33,4 @@ def calibrate(
     loaded = common.load(study, given, seed, replicates, model)
     folder = common.results_folder(out, study, overwrite)
     common.deliver(lambda: calibrate(loaded), folder, overwrite)
-    print(f"To run the fitted study: {common.run_command(folder / 'fitted.toml', model)}")
+    common.tell(f"To run the fitted study: {common.run_command(folder / 'fitted.toml', model)}")

@@ -1,6 +1,8 @@
 """The options and steps that the computing commands share."""
 
 import itertools
+import os
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -93,7 +95,15 @@ def deliver(compute: Callable[[], "Result"], folder: Path, overwrite: bool) -> N
         caution += "".join(f"\nWarning: {n}" for n in result.notices if isinstance(n, FailedCheck))
         table = table_text(*main_table(result.tables, result.study))
         try:
-            print(f"{result.answer}{caution}\n\n{table}\n", flush=True)
-        finally:  # a closed pipe must not cost the results
+            tell(f"{result.answer}{caution}\n\n{table}\n")
+        finally:  # a failure to print must not cost the results
             result.save(folder, overwrite=overwrite)
-    print(f"Results are in {folder}. Open {folder / 'report.html'} in a browser.")
+    tell(f"Results are in {folder}. Open {folder / 'report.html'} in a browser.")
+
+
+def tell(text: str) -> None:
+    """Print at once. A reader such as `head` may leave with the answer, which is no failure."""
+    try:
+        print(text, flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -79,6 +79,16 @@ def test_a_warm_run_traces_nothing_and_writes_the_files_of_a_cold_or_uncached_on
     assert written[0] == written[1] == written[2]
 
 
+@pytest.mark.slow
+def test_a_reader_that_leaves_early_does_not_make_the_run_unfinished(tmp_path):
+    study = template_folder("overwinter") / "study.toml"
+    with python("-m", "jaxfish", "run", study, "--out", "out", cwd=tmp_path) as command:
+        command.stdout.close()
+    assert command.returncode == 0
+    assert (tmp_path / "out/report.html").exists()
+    assert not (tmp_path / "out/run.checkpoint").exists()
+
+
 @two_cores
 @pytest.mark.parametrize("fault", ["pass", "1 / 0", "os.kill(os.getpid(), 9)", "time.sleep(600)"])
 def test_shared_work_is_whole_and_in_order_whatever_befalls_the_copy(fault, tmp_path):
