@@ -19,6 +19,8 @@ _OTHER_UNIT = {"mm": "in", "in": "mm", "m": "ft", "g": "lb", "kg": "lb", "ug": "
 _OTHER_UNIT |= {"degC": "degF", "J/g": "cal/g", "1/L": "1/m^3", "1/m^3": "1/L", "1/ha": "1/acre"}
 _OTHER_UNIT |= {"s": "h", "h": "day", "day": "h", "kg/ha": "lb/acre", "1/day": "1/year"}
 _OTHER_UNIT |= {"g/g": "%", "ug/g": "ng/g"}
+# pint 0.26 took 4 parts in a million off its acre, which must not move a stored study's result.
+_OUR_OWN = {"acre": "jaxfish_acre"}
 
 
 @functools.cache
@@ -27,6 +29,7 @@ def _registry() -> "pint.UnitRegistry":
 
     registry: pint.UnitRegistry = pint.UnitRegistry()
     registry.define("ppb = 1e-9")
+    registry.define("jaxfish_acre = 43560 * (1200 / 3937) ** 2 * meter ** 2")
     return registry
 
 
@@ -38,7 +41,7 @@ def _one(unit: str, amount: float) -> Any:
     for name, power, size in factors:
         product = product * size if power > 0 else product / size
         if name != spelling.COUNT:
-            product = product * _registry().Unit(name) ** power
+            product = product * _registry().Unit(_OUR_OWN.get(name, name)) ** power
     return product
 
 

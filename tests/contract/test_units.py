@@ -85,3 +85,8 @@ def test_units_end_column_names():
         "_per_m3",
         "",
     ]
+
+
+def test_an_acre_is_the_survey_acre_under_every_pint():
+    square_metres = 43_560 * (1200 / 3937) ** 2
+    assert units.convert(1.0, "acres", "m^2") == pytest.approx(square_metres, rel=1e-12)
