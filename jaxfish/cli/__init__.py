@@ -5,6 +5,7 @@ import gc
 import os
 import sys
 import warnings
+from contextlib import nullcontext
 from importlib import metadata
 from typing import Annotated, Any
 
@@ -17,6 +18,7 @@ from jaxfish.cli.compare_fb4 import compare_fb4
 from jaxfish.cli.demo import demo
 from jaxfish.cli.describe import describe
 from jaxfish.cli.fit import fit
+from jaxfish.cli.interrupts import ending_on_interrupt
 from jaxfish.cli.new import new
 from jaxfish.cli.optimize import optimize
 from jaxfish.cli.reproduce import reproduce
@@ -76,6 +78,11 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a Windows console may lack ³ or µ
+    with ending_on_interrupt() if arguments is None else nullcontext():
+        _run(arguments)
+
+
+def _run(arguments: list[str] | None) -> None:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", Notice)

@@ -27,6 +27,10 @@ def cache_compilations() -> None:
     """Keep compiled programs in the user's cache folder, unless JAX has been told otherwise."""
     import jax
 
+    if not jax.config.values["jax_enable_compilation_cache"]:
+        return
+    # A full or read-only disk costs time and nothing else, so it is no note on the results.
+    warnings.filterwarnings("ignore", "Error writing persistent compilation cache entry")
     if jax.config.values["jax_compilation_cache_dir"] is None:
         if not ((folder := _folder()) and store.made_private(folder)):
             return  # with nowhere to keep them, programs are compiled each time

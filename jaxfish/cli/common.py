@@ -97,8 +97,16 @@ def deliver(compute: Callable[[], "Result"], folder: Path, overwrite: bool) -> N
         try:
             tell(f"{result.answer}{caution}\n\n{table}\n")
         finally:  # a failure to print must not cost the results
-            result.save(folder, overwrite=overwrite)
+            _save(result, folder, overwrite)
     tell(f"Results are in {folder}. Open {folder / 'report.html'} in a browser.")
+
+
+def _save(result: "Result", folder: Path, overwrite: bool) -> None:
+    try:
+        result.save(folder, overwrite=overwrite)
+    except KeyboardInterrupt:
+        print(f"The answer above has not been saved in {folder}.", file=sys.stderr)
+        raise
 
 
 def tell(text: str) -> None:

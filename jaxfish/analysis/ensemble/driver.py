@@ -88,8 +88,9 @@ def compiling(passes: Sequence[list[Tally]], threads: int) -> Iterator[None]:
             pool.submit(runner.program.compiled, runner.names)
         yield
         pool.shutdown()
-    finally:
-        pool.shutdown(cancel_futures=True)
+    except BaseException as error:
+        pool.shutdown(wait=not isinstance(error, KeyboardInterrupt), cancel_futures=True)
+        raise
 
 
 @dataclass
