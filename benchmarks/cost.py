@@ -47,7 +47,8 @@ def cost_of_run(folder: Path) -> Cost:
 if __name__ == "__main__":
     from jaxfish.cli import main
 
+    record = Path(sys.argv.pop(1))
     try:
-        main(sys.argv[2:])
+        main()
     finally:
-        Path(sys.argv[1]).write_text(json.dumps([time.process_time(), peak_megabytes()]))
+        record.write_text(json.dumps([time.process_time(), peak_megabytes()]))

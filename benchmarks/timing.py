@@ -9,7 +9,7 @@ from typing import Any
 
 import jax
 
-from jaxfish.numerics.compiling import one_core_options
+from jaxfish.numerics.compiling import program_options
 
 _REST = 0.05  # s, for the last contender's idle threads to stop spinning
 
@@ -37,7 +37,7 @@ def race(contenders: Mapping[str, Callable[[], Any]], rounds: int = 7) -> dict[s
 @cache
 def sharded_jit(function: Callable) -> Callable:
     """Compiled as an ensemble is."""
-    return jax.jit(function, compiler_options=one_core_options())
+    return jax.jit(function, compiler_options=program_options(None, jax.device_count()))
 
 
 def _timed(call: Callable[[], Any]) -> tuple[float, Any]:

@@ -136,6 +136,7 @@ class Model:
         aligned: a sweep's parameters, rewritten with the same results to share one program.
         width: roughly how many numbers one run steps at once, which sizes the batches.
         brief: whether a run takes so little time that a few are not worth an optimising compiler.
+            True means up to 128 runs at a time, and a number means up to so many.
         report: the answer of a run in a sentence, and the sections that show it. Left out, or
             with no sections, each output gets a plot.
         cautions: what to tell of a run's scenarios as a whole, given their parameters.
@@ -159,7 +160,7 @@ class Model:
     prepare: Callable[[Any], Callable[[PRNGKeyArray], Outputs]] | None = None
     aligned: Callable[[list[Any]], list[Any]] = lambda parameters: parameters
     width: Callable[[Any], int] = lambda parameters: 1
-    brief: bool = False
+    brief: bool | int = False
     report: Callable[[RunView], tuple[str, Sequence[Section]]] | None = None
     cautions: Callable[[Sequence[Any]], Sequence[str]] = lambda sweep: ()
     species: Callable[[Any], str] = lambda parameters: ""

@@ -7,6 +7,7 @@ from typing import Any
 import jax
 
 from jaxfish.contract import store
+from jaxfish.numerics.devices import processor_description
 from jaxfish.numerics.stored_programs import program_key, stored_program
 
 # On a CPU these compile a curve fit about 5 times sooner, and run it 2 to 3 times slower.
@@ -43,13 +44,15 @@ def quick_options(level: int = 0) -> dict[str, Any]:
     return _known(_UNOPTIMISED | {"xla_backend_optimization_level": level})
 
 
-def one_core_options() -> dict[str, Any]:
-    """For a program that has a device on every core.
-
-    XLA otherwise deals out parts of a long loop to cores that are busy, and parts of unequal
-    length do not vectorise.
-    """
-    return _known({"xla_disable_hlo_passes": "cpu-parallel-task-assigner"})
+def program_options(effort: int | None, devices: int) -> dict[str, Any]:
+    """`effort` is the level of `quick_options`, or None for the compiler's best."""
+    options = {} if effort is None else quick_options(effort)
+    if effort is None and any("avx512f" in line for line in processor_description()):
+        options["xla_cpu_prefer_vector_width"] = 512  # XLA keeps to 256 bits
+    if devices > 1:
+        # It deals out parts of a loop to cores that are busy, and unequal parts do not vectorise.
+        options["xla_disable_hlo_passes"] = "cpu-parallel-task-assigner"
+    return _known(options)
 
 
 def _known(options: dict[str, Any]) -> dict[str, Any]:

@@ -1,9 +1,13 @@
 """The devices that share an ensemble."""
 
 import contextlib
+import functools
 import os
+import platform
+import re
 import socket
 import subprocess
+from pathlib import Path
 from typing import Any
 
 import jax
@@ -21,9 +25,23 @@ def use_all_cores() -> None:
     chosen = "device_count" in os.environ.get("XLA_FLAGS", "")
     if chosen or jax.config.values["jax_num_cpu_devices"] > 0:
         return
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     with contextlib.suppress(RuntimeError):
-        jax.config.update("jax_num_cpu_devices", cores or 1)
+        jax.config.update("jax_num_cpu_devices", core_count())
+
+
+def core_count() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return cores or 1
+
+
+@functools.cache
+def processor_description() -> list[str]:
+    """Its model and features on Linux. Elsewhere the machine's name has to stand for them."""
+    with contextlib.suppress(OSError):
+        text = Path("/proc/cpuinfo").read_text(errors="replace")
+        if found := re.findall(r"(?m)^(?:model name|flags|Features|CPU part)\s*:.*", text):
+            return sorted(set(found))
+    return [platform.node(), platform.machine(), platform.processor()]
 
 
 def local_devices(device: str = "auto") -> tuple[Any, ...]:

@@ -8,10 +8,8 @@ experimental part of JAX: whenever that fails, the program is traced and compile
 import copyreg
 import dataclasses
 import datetime
-import functools
 import os
 import pickle
-import platform
 import re
 import sys
 import uuid
@@ -23,6 +21,7 @@ from typing import Any
 import jax
 
 from jaxfish.contract import store
+from jaxfish.numerics.devices import core_count, processor_description
 from jaxfish.numerics.meanwhile import importing_meanwhile
 
 # Lowering readies LAPACK and callbacks in this process, so a program that calls out needs it.
@@ -121,12 +120,6 @@ def _name(held: Any) -> tuple[str, str]:
     raise _Unknown
 
 
-@functools.cache
 def _processor() -> list[Any]:
     """Compiled code uses all that this processor has, and a home folder may serve several."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    with suppress(OSError):
-        text = Path("/proc/cpuinfo").read_text(errors="replace")
-        if found := re.findall(r"(?m)^(?:model name|flags|Features|CPU part)\s*:.*", text):
-            return [cores, sorted(set(found))]
-    return [cores, platform.node(), platform.machine(), platform.processor()]
+    return [core_count(), processor_description()]

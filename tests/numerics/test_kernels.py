@@ -125,3 +125,10 @@ def test_cells_laid_end_to_end_give_what_vmap_gives(transform, axes, cells, floa
     sizes, rates = (random.normal(size=shape) for shape in shapes)
     joined = total(functools.partial(cellwise, weeks))(sizes, rates)
     np.testing.assert_allclose(joined, total(weeks)(sizes, rates), rtol=1e-11, atol=1e-12)
+
+
+@pytest.mark.parametrize(("flags", "width"), [("avx2 avx512f", 512), ("avx2", None)])
+def test_wide_vectors_are_asked_for_only_where_the_processor_has_them(flags, width, monkeypatch):
+    monkeypatch.setattr(compiling, "processor_description", lambda: [f"flags : {flags}"])
+    assert compiling.program_options(None, 2).get("xla_cpu_prefer_vector_width") == width
+    assert "xla_cpu_prefer_vector_width" not in compiling.program_options(1, 2)

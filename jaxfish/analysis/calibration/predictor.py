@@ -16,7 +16,7 @@ from jaxfish.analysis.calibration.free import Free
 from jaxfish.analysis.calibration.observed import Observation
 from jaxfish.analysis.evaluator import Run, output_shapes, replicates_of
 from jaxfish.contract.model import Model
-from jaxfish.numerics.compiling import one_core_options, quick_options
+from jaxfish.numerics.compiling import program_options
 
 _REACH = 0.25  # of a value, or of its distance from a bound if that is less
 _FEW_RUNS, _FEW_KEYS = 16, 4  # with more keys, the quick program is a third slower
@@ -100,8 +100,7 @@ class Predictor:
     def compiler_options(self) -> dict[str, Any]:
         """A fit of a few brief runs would wait longer for the best program than for its steps."""
         is_small = self.model.brief and self.runs <= _FEW_RUNS and len(self._keys) <= _FEW_KEYS
-        quick = quick_options(1) if is_small else {}
-        return quick | (one_core_options() if self._mesh.size > 1 else {})
+        return program_options(1 if is_small else None, self._mesh.size)
 
     def places(self, scenario: int, output: str) -> np.ndarray:
         """Where a prediction holds this output, in the output's shape."""

@@ -56,7 +56,7 @@ class ScenarioGroup:
         """For about so many replicates at a time, with an output that fits easily in memory."""
         batch = batch or batch_size(self.width, local[0].platform)
         effort, runs = None, len(self.positions) * replicates
-        if self.model.brief and runs <= _FEW_RUNS:
+        if runs <= (_FEW_RUNS if self.model.brief is True else self.model.brief):
             effort = int(runs > _FEWEST_RUNS or self.width > _WIDE)
 
         def holding(most: int) -> Program:

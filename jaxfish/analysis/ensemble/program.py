@@ -17,7 +17,7 @@ from jaxfish.analysis.batching import CallShape, Packing
 from jaxfish.analysis.evaluator import replicates_of, run_once
 from jaxfish.contract import store
 from jaxfish.contract.model import Model, Outputs
-from jaxfish.numerics.compiling import one_core_options, quick_options
+from jaxfish.numerics.compiling import program_options
 from jaxfish.numerics.stored_programs import program_key, stored_program
 
 _SPLIT = PartitionSpec("devices")
@@ -81,17 +81,13 @@ def _compiled(program: Program, names: tuple[str, ...]) -> Any:
         """Early, since each array costs time to compile. What is left out is never computed."""
         return jnp.concatenate([outputs[name].ravel() for name in names])
 
-    def options() -> dict[str, Any]:
-        quick = {} if program.effort is None else quick_options(program.effort)
-        return quick | (one_core_options() if len(program.devices) > 1 else {})
-
     with jax.enable_x64(program.float64):
         return stored_program(
             _key(program, names),
             _everything(program, side_by_side),
             [inputs],
             program.devices,
-            options,
+            functools.partial(program_options, program.effort, len(program.devices)),
             out_shardings=inputs.replicate.sharding,
         )
 

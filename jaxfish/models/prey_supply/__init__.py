@@ -34,4 +34,5 @@ MODEL = Model(
     stochastic=lambda p: bool(p.varied),
     replicated=lambda p: dataclasses.replace(p, replicated=True),
     width=lambda p: LARGEST_PREDATOR * len(p.curves) * LONGEST,
+    brief=8_000,
 )
