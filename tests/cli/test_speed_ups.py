@@ -1,5 +1,6 @@
 """The caches and the second core change when a command ends, and nothing that it writes."""
 
+import dataclasses
 import io
 import os
 import subprocess
@@ -13,9 +14,11 @@ import numpy as np
 import pytest
 from matplotlib.backends.backend_svg import RendererSVG
 
+from jaxfish.analysis.ensemble.groups import grouped
 from jaxfish.contract.page import Plot
-from jaxfish.models import template_folder
+from jaxfish.models import get_model, template_folder
 from jaxfish.numerics import meanwhile
+from jaxfish.numerics.devices import local_devices
 from jaxfish.report import figures
 
 two_cores = pytest.mark.skipif(
@@ -134,3 +137,20 @@ def test_modules_are_imported_during_a_wait_and_no_thread_is_left(monkeypatch, t
             time.sleep(0.01)
     assert sys.modules.pop("wanted_later", None)
     assert threading.active_count() == threads
+
+
+@pytest.mark.parametrize(
+    ("brief", "replicates", "effort"),
+    [
+        (False, 1, None),
+        (True, 128, 1),
+        (True, 129, None),
+        (500, 1, 0),
+        (500, 500, 1),
+        (500, 501, None),
+    ],
+)
+def test_only_a_few_runs_of_a_brief_model_are_compiled_lightly(brief, replicates, effort):
+    model = dataclasses.replace(get_model("overwinter"), brief=brief, width=lambda p: 1)
+    (group,) = grouped(model, [model.defaults], None)
+    assert group.program_for(replicates, local_devices()[:1], 1).effort == effort
