@@ -19,6 +19,7 @@ _OTHER_UNIT = {"mm": "in", "in": "mm", "m": "ft", "g": "lb", "kg": "lb", "ug": "
 _OTHER_UNIT |= {"degC": "degF", "J/g": "cal/g", "1/L": "1/m^3", "1/m^3": "1/L", "1/ha": "1/acre"}
 _OTHER_UNIT |= {"s": "h", "h": "day", "day": "h", "kg/ha": "lb/acre", "1/day": "1/year"}
 _OTHER_UNIT |= {"g/g": "%", "ug/g": "ng/g"}
+ACRE = 43_560 * (1200 / 3937) ** 2 / 1e4  # ha; the US survey acre
 # pint 0.26 took 4 parts in a million off its acre, which must not move a stored study's result.
 _OUR_OWN = {"acre": "jaxfish_acre"}
 
@@ -29,7 +30,7 @@ def _registry() -> "pint.UnitRegistry":
 
     registry: pint.UnitRegistry = pint.UnitRegistry()
     registry.define("ppb = 1e-9")
-    registry.define("jaxfish_acre = 43560 * (1200 / 3937) ** 2 * meter ** 2")
+    registry.define(f"jaxfish_acre = {ACRE!r} * hectare")
     return registry
 
 

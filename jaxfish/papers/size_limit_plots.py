@@ -9,7 +9,8 @@ from scipy.stats import norm
 
 from jaxfish.biology.recruitment import ricker
 from jaxfish.contract.page import COLOURS, Axes, Plot, Section
-from jaxfish.models.size_limit.bluegill import ACRE, INCH
+from jaxfish.contract.units import ACRE
+from jaxfish.models.size_limit.bluegill import INCH
 from jaxfish.models.size_limit.parameters import SizeLimit
 
 _RECRUITMENT = ("constant", "variable")

@@ -7,7 +7,6 @@ from jaxfish.contract.model import Preset
 
 INCH = 25.4  # mm
 POUND = 453.59237  # g
-ACRE = 43_560 * (1200 / 3937) ** 2 / 1e4  # ha; the survey acre, as studies read it
 
 
 class Bluegill(NamedTuple):

@@ -11,8 +11,9 @@ from jaxfish.contract.declare import number
 from jaxfish.contract.kinds import OneOrEach
 from jaxfish.contract.messages import InputError
 from jaxfish.contract.parameters import Group, Parameters, declarations
+from jaxfish.contract.units import ACRE
 from jaxfish.models.size_limit import rules
-from jaxfish.models.size_limit.bluegill import ACRE, INCH, MEDIUM
+from jaxfish.models.size_limit.bluegill import INCH, MEDIUM
 from jaxfish.models.size_limit.rules import LENGTH, RATE, SHARE, Before, Limit
 from jaxfish.models.size_limit.seasons import Seasons, months
 from jaxfish.models.size_limit.selectivity import Gear

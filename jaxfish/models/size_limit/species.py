@@ -13,7 +13,8 @@ from jaxfish.contract.declare import number
 from jaxfish.contract.kinds import Choice, OneOrEach
 from jaxfish.contract.messages import InputError
 from jaxfish.contract.parameters import Group, Parameters
-from jaxfish.models.size_limit.bluegill import ACRE, INCH, MEDIUM
+from jaxfish.contract.units import ACRE
+from jaxfish.models.size_limit.bluegill import INCH, MEDIUM
 from jaxfish.models.size_limit.rules import LENGTH, SHARE
 
 MOST_AGES = 200
